@@ -1,0 +1,58 @@
+"""The `streetrisk` command."""
+
+import sys
+from importlib import import_module
+from importlib.metadata import version
+
+import typer
+
+from ..models.errors import StreetRiskError
+
+# Each is a module of commands/ whose `command` is a function or a Typer group.
+COMMANDS = (
+    "serve",
+    "analyze",
+    "inspect",
+    "validate",
+    "report",
+    "evaluate",
+    "sample",
+    "batch",
+    "users",
+    "worker",
+)
+INPUT_ERROR_STATUS = 2
+
+
+def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    """Return the command line with the named commands."""
+    cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+    @cli.callback()
+    def streetrisk() -> None:
+        """Find which streets to fix first. With no command, start the dashboard."""
+
+    for name in names:
+        command = import_module(f".commands.{name}", __package__).command
+        if isinstance(command, typer.Typer):
+            cli.add_typer(command, name=name)
+        else:
+            cli.command(name)(command)
+    return cli
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. A mistake in the input exits with status 2 and no traceback."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments == ["--version"]:
+        print(f"streetrisk {version('streetrisk')}")
+        return
+    if not arguments or (arguments[0].startswith("-") and arguments[0] != "--help"):
+        arguments = ["serve", *arguments]
+    # Importing only the command that is asked for saves seconds at start-up.
+    names = (arguments[0],) if arguments[0] in COMMANDS else COMMANDS
+    try:
+        build(names)(arguments, prog_name="streetrisk")
+    except StreetRiskError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(INPUT_ERROR_STATUS)

@@ -1,0 +1,1 @@
+"""The web server: routes, accounts and access checks."""

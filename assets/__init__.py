@@ -1,0 +1,1 @@
+"""Styles, map scripts, icons and report templates."""

@@ -1,0 +1,121 @@
+"""The data dictionary: every exported column, for the docs and the exports."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from .vocabulary import METHOD_LABELS, MODE_CRASHES, MODELS, MODES
+
+
+@dataclass(frozen=True)
+class Column:
+    """`short` is the name in a shapefile, which allows ten characters."""
+
+    name: str
+    short: str
+    meaning: str
+
+
+def _observed() -> Iterator[Column]:
+    for mode in MODES:
+        crashes = MODE_CRASHES[mode]
+        yield Column(f"{mode}_observed", f"{mode}_obs", f"Recorded {crashes} in the study years")
+        yield Column(f"{mode}_observed_ka", f"{mode}_ka", f"Recorded fatal and serious {crashes}")
+
+
+def _scored() -> Iterator[Column]:
+    yield from _observed()
+    for mode in MODES:
+        crashes = MODE_CRASHES[mode]
+        yield Column(f"{mode}_window_score", f"{mode}_win", f"Sliding-window score for {crashes}")
+        for model in MODELS:
+            name, short = f"{mode}_{model}", f"{mode}_{model[0]}"
+            by = METHOD_LABELS[model].lower()
+            yield Column(f"{name}_rate", f"{short}rate", f"Expected {crashes} a mile a year, {by}")
+            yield Column(f"{name}_low", f"{short}low", f"Low end of {name}_rate's 90% interval")
+            yield Column(f"{name}_high", f"{short}high", f"High end of {name}_rate's 90% interval")
+            yield Column(
+                f"{name}_cost", f"{short}cost", f"Expected cost of {crashes}, $ a mile a year, {by}"
+            )
+
+
+_NAME = Column("name", "name", "Street name, or a label where the street file has none")
+_CLASS = Column("functional_class", "func_class", "Functional class")
+_MILES = Column("miles", "miles", "Length in miles; a divided street counts once")
+_CORRIDOR = Column("corridor_id", "corridor", "The corridor's number in this run")
+_STATUS = Column("status", "status", '"used", or the reason that the row is left out')
+_ENDS = (
+    Column("from_street", "from_st", "Nearest named cross street at the start"),
+    Column("to_street", "to_st", "Nearest named cross street at the end"),
+)
+_PLACE = Column("place", "place", "The place as people name it")
+# The next columns are for one mode and method: in a study folder, those of its HIN settings.
+_RANKED = (
+    Column("rank", "rank", "Rank by score, for the mode and method of the ranking; 1 is highest"),
+    Column("score", "score", "Expected cost a year (a mile, for streets), or the window score"),
+    Column("observed", "observed", "Recorded crashes in the study years"),
+    Column("observed_ka", "obs_ka", "Recorded fatal and serious crashes"),
+    Column("expected", "expected", "Expected crashes a year"),
+    Column("expected_low", "exp_low", "Low end of the 90% interval of expected crashes a year"),
+    Column("expected_high", "exp_high", "High end of the 90% interval of expected crashes a year"),
+    Column("expected_ka", "exp_ka", "Expected fatal and serious crashes a year"),
+    Column("annual_cost", "year_cost", "Expected cost, $ a year"),
+    Column("present_cost", "pv_cost", "Discounted cost of doing nothing over the horizon, $"),
+    Column("top_chance", "top_chance", "Chance, 0 to 1, of truly being in the top group"),
+    Column("no_history", "no_history", "True where risk is high but no crash is on record"),
+    Column("reasons", "reasons", "Why it ranks where it does"),
+)
+
+LAYERS: dict[str, tuple[Column, ...]] = {
+    "segments": (
+        Column("segment_id", "segment", "The segment's number in this run"),
+        _CORRIDOR,
+        _NAME,
+        _CLASS,
+        _MILES,
+        *_ENDS,
+        Column("divided", "divided", "True where the street has two carriageways"),
+        Column("zone_id", "zone_id", "The zone that holds the segment's midpoint"),
+        Column("in_hin", "in_hin", "True on the High Injury Network"),
+        *_scored(),
+    ),
+    "corridors": (_CORRIDOR, _NAME, _PLACE, *_ENDS, _CLASS, _MILES, *_RANKED, *_scored()),
+    "intersections": (
+        Column("intersection_id", "inter_id", "The intersection's number in this run"),
+        _PLACE,
+        Column("functional_class", "func_class", "Highest class of the streets that meet"),
+        Column("legs", "legs", "Number of approaches"),
+        *_RANKED,
+        *_observed(),
+        *(
+            Column(f"{mode}_{name}", f"{mode}_{short}", meaning.format(MODE_CRASHES[mode]))
+            for mode in MODES
+            for name, short, meaning in (
+                ("expected", "exp", "Expected {} a year"),
+                ("annual_cost", "cost", "Expected cost of {}, $ a year"),
+            )
+        ),
+    ),
+    "hin": (_CORRIDOR, _NAME, _PLACE, *_ENDS, _CLASS, _MILES, *_RANKED),
+    "streets": (
+        Column("street_id", "street_id", "The id in the street file, or else the row number"),
+        _NAME,
+        _CLASS,
+        _STATUS,
+        _CORRIDOR,
+        Column("in_hin", "in_hin", "True where most of the line is on the High Injury Network"),
+        *_scored(),
+    ),
+    "crashes": (
+        Column("crash_id", "crash_id", "The id in the crash file"),
+        Column("source", "source", "The file that the crash came from"),
+        Column("row", "row", "Its first row in that file"),
+        Column("year", "year", "Year"),
+        Column("month", "month", "Month, 1 to 12"),
+        Column("mode", "mode", "Most vulnerable mode: ped, bike, mv or unknown"),
+        Column("severity", "severity", "Worst injury: K, A, B, C, O or unknown"),
+        Column("street", "street", "The street that the record names"),
+        _STATUS,
+        Column("segment_id", "segment", "The segment that holds the largest share of the crash"),
+        Column("intersection_id", "inter_id", "The intersection that the crash is at, if any"),
+    ),
+}

@@ -1,0 +1,1 @@
+"""Before-after methods and their diagnostics."""

@@ -1,0 +1,1 @@
+"""Corridors, segments, intersections, crash assignment and sliding windows."""

@@ -1,0 +1,1 @@
+"""Costs, rankings, the High Injury Network, transit, countermeasures and budgets."""

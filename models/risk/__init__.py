@@ -1,0 +1,1 @@
+"""The network and systemic models, their Stan runner, and validation."""

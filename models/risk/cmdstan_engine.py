@@ -1,0 +1,105 @@
+"""The Stan runner's CmdStan side."""
+
+import hashlib
+import logging
+import os
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import platformdirs
+from cmdstanpy import CmdStanModel, cmdstan_path
+from cmdstanpy.utils import get_logger
+from filelock import FileLock
+
+from .draws import Diagnostics, Draws
+
+SIGNIFICANT_FIGURES = 12
+
+get_logger().setLevel(logging.ERROR)
+
+
+def compiled(file: Path) -> CmdStanModel:
+    """Compile a program once, in a cache, since the installed package may be read-only."""
+    cache = os.environ.get("STREETRISK_STAN_CACHE") or platformdirs.user_cache_dir("streetrisk")
+    key = hashlib.sha256(file.read_bytes() + cmdstan_path().encode()).hexdigest()[:16]
+    copy = Path(cache) / key / file.name
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(copy.with_suffix(".lock")):
+        if not copy.exists():
+            shutil.copyfile(file, copy)
+        return CmdStanModel(stan_file=copy)
+
+
+def sample(
+    file: Path,
+    data: Mapping[str, Any],
+    *,
+    seed: int,
+    chains: int,
+    warmup: int,
+    draws: int,
+    adapt_delta: float,
+    metric: str,
+    inits: Mapping[str, Any] | None,
+) -> Draws:
+    with tempfile.TemporaryDirectory() as folder:
+        fit = compiled(file).sample(
+            data,
+            chains=chains,
+            seed=seed,
+            iter_warmup=warmup,
+            iter_sampling=draws,
+            adapt_delta=adapt_delta,
+            metric=metric,
+            inits=None if inits is None else dict(inits),
+            output_dir=folder,
+            sig_figs=SIGNIFICANT_FIGURES,
+            show_progress=False,
+        )
+        summary = fit.summary().drop(index="lp__")
+        diagnostics = Diagnostics(
+            r_hat=float(summary["R_hat"].max()),
+            effective_draws=float(summary.filter(["ESS_bulk", "N_Eff"]).min().min()),
+            divergences=int(np.sum(fit.method_variables()["divergent__"])),
+            draws=chains * draws,
+        )
+        return Draws(fit.stan_variables(), diagnostics)
+
+
+def simulate(file: Path, data: Mapping[str, Any], *, draws: int, seed: int) -> Draws:
+    with tempfile.TemporaryDirectory() as folder:
+        fit = compiled(file).sample(
+            data,
+            chains=1,
+            seed=seed,
+            iter_sampling=draws,
+            fixed_param=True,
+            adapt_engaged=False,
+            output_dir=folder,
+            sig_figs=SIGNIFICANT_FIGURES,
+            show_progress=False,
+        )
+        return Draws(fit.stan_variables())
+
+
+def approximate(
+    file: Path, data: Mapping[str, Any], *, inits: Mapping[str, Any], draws: int, seed: int
+) -> Draws:
+    model = compiled(file)
+    with tempfile.TemporaryDirectory() as folder:
+        common: dict[str, Any] = {
+            "seed": seed,
+            "jacobian": True,
+            "output_dir": folder,
+            "sig_figs": SIGNIFICANT_FIGURES,
+        }
+        best = model.optimize(data, inits=dict(inits), **common)
+        fit = model.laplace_sample(data, mode=best, draws=draws, **common)
+        return Draws(
+            {name: fit.stan_variable(name) for name in inits},
+            mode={name: np.asarray(best.stan_variable(name)) for name in inits},
+        )

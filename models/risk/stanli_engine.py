@@ -1,0 +1,77 @@
+"""The Stan runner's stanli side."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import stanli
+
+from .draws import Diagnostics, Draws
+
+HESSIAN_STEP = 1e-4
+
+
+def sample(
+    file: Path,
+    data: Mapping[str, Any],
+    *,
+    seed: int,
+    chains: int,
+    warmup: int,
+    draws: int,
+    adapt_delta: float,
+    metric: str,
+    inits: Mapping[str, Any] | None,
+) -> Draws:
+    model = stanli.Model(stan_file=file, data=dict(data), seed=seed)
+    fit = model.sample(
+        chains=chains,
+        parallel_chains=min(chains, os.cpu_count() or 1),
+        seed=seed,
+        warmup=warmup,
+        samples=draws,
+        delta=adapt_delta,
+        metric=metric,
+        inits=None if inits is None else model.unconstrain(dict(inits)),
+        refresh=0,
+    )
+    summary = fit.summary().to_pandas()
+    diagnostics = Diagnostics(
+        r_hat=float(summary["r_hat"].max()),
+        effective_draws=float(summary["ess_bulk"].min()),
+        divergences=int(np.sum(fit.divergences)),
+        draws=chains * draws,
+    )
+    return Draws(_variables(fit), diagnostics)
+
+
+def simulate(file: Path, data: Mapping[str, Any], *, draws: int, seed: int) -> Draws:
+    model = stanli.Model(stan_file=file, data=dict(data), seed=seed)
+    fit = model.sample(chains=1, seed=seed, warmup=0, samples=draws, adapt_engaged=False, refresh=0)
+    return Draws(_variables(fit))
+
+
+def approximate(
+    file: Path, data: Mapping[str, Any], *, inits: Mapping[str, Any], draws: int, seed: int
+) -> Draws:
+    model = stanli.Model(stan_file=file, data=dict(data), seed=seed)
+    best = model.optimize(seed=seed, init=model.unconstrain(dict(inits)))
+    mode = np.asarray(best.unconstrained)
+    # stanli has no Laplace method, so take the curvature from differences of its gradients.
+    gradient = model.log_prob_grad(mode)[1]
+    steps = HESSIAN_STEP * np.eye(len(mode))
+    hessian = np.array([model.log_prob_grad(mode + step)[1] - gradient for step in steps])
+    root = np.linalg.cholesky(-(hessian + hessian.T) / (2 * HESSIAN_STEP))
+    if np.abs(np.linalg.solve(root, gradient)).max() > 0.5:
+        raise RuntimeError("the search for the posterior mode stopped short of it")
+    noise = np.random.default_rng(seed).standard_normal((len(mode), draws))
+    points = mode + np.linalg.solve(root.T, noise).T
+    owners = np.array([name.partition("[")[0] for name in model.constrained_names[: len(mode)]])
+    variables = {n: points[:, owners == n].reshape(draws, *np.shape(inits[n])) for n in inits}
+    return Draws(variables, mode={name: np.asarray(best[name]) for name in inits})
+
+
+def _variables(fit: Any) -> dict[str, np.ndarray]:
+    return {name: np.asarray(fit[name]) for name in fit.variables}

@@ -1,0 +1,1 @@
+"""A synthetic city with known true risk."""

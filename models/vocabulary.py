@@ -1,0 +1,68 @@
+"""The modes, severities, classes and methods, with the words and colours used everywhere."""
+
+from collections.abc import Callable
+from typing import Literal
+
+Mode = Literal["ped", "bike", "mv"]
+ModeOrAll = Literal["all", "ped", "bike", "mv"]
+Severity = Literal["K", "A", "B", "C", "O"]
+Method = Literal["systemic", "network", "window"]
+Runner = Literal["auto", "cmdstan", "stanli"]
+
+# Told the stage in plain words, and the share of the whole job that is done.
+Progress = Callable[[str, float], None]
+
+# Most vulnerable first, worst first, and highest first.
+MODES: tuple[Mode, ...] = ("ped", "bike", "mv")
+SEVERITIES: tuple[Severity, ...] = ("K", "A", "B", "C", "O")
+CLASSES = (
+    "Expressway",
+    "Major Arterial",
+    "Minor Arterial",
+    "Major Collector",
+    "Minor Collector",
+    "Local Road",
+    "Unknown",
+)
+METHODS: tuple[Method, ...] = ("systemic", "network", "window")
+MODELS: tuple[Method, ...] = ("systemic", "network")
+
+UNKNOWN = "unknown"
+# The status of a row that counts. Any other status is the reason that the row is left out.
+USED = "used"
+
+METRES_PER_MILE = 1609.344
+METRES_PER_FOOT = 0.3048
+
+MODE_LABELS = {"all": "All modes", "ped": "Walking", "bike": "Cycling", "mv": "Driving"}
+MODE_CRASHES = {
+    "all": "crashes",
+    "ped": "pedestrian crashes",
+    "bike": "bicycle crashes",
+    "mv": "motor vehicle crashes",
+}
+SEVERITY_LABELS = {
+    "K": "Fatal",
+    "A": "Serious injury",
+    "B": "Minor injury",
+    "C": "Possible injury",
+    "O": "No injury",
+}
+METHOD_LABELS = {
+    "systemic": "Systemic model",
+    "network": "Network model",
+    "window": "Sliding windows",
+}
+MODE_COLOURS = {"all": "#3d4554", "ped": "#d55e00", "bike": "#009e73", "mv": "#0072b2"}
+SEVERITY_COLOURS = {"K": "#420a68", "A": "#bc3754", "B": "#f37819", "C": "#f2c14e", "O": "#a9b1bc"}
+# Lowest risk to highest. Lightness falls steadily, so the order holds for colour-blind readers.
+RISK_COLOURS = ("#f2c14e", "#f37819", "#cf4446", "#8a226a", "#320a5e")
+
+
+def modes_of(mode: ModeOrAll) -> tuple[Mode, ...]:
+    """Return the modes that a choice stands for."""
+    return MODES if mode == "all" else (mode,)
+
+
+def no_progress(stage: str, done: float) -> None:
+    """Ignore a progress report."""
