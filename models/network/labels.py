@@ -1,0 +1,71 @@
+"""Names for corridors, intersections and the cross streets at a segment's ends."""
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import best_rows, changes, dominant, running_total
+from .names import directions, without_direction
+
+# A cross street further than this from a segment's end does not name it.
+CROSS_STREET_M = 400.0
+
+
+def corridor_names(
+    corridor: np.ndarray, names: pd.Series, metres: np.ndarray, size: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each corridor's name, from the lines that make it, and whether it has a real one."""
+    code, spellings = pd.factorize(names, sort=True)
+    spelt = np.array([*(name.partition(";")[0].strip() for name in spellings.tolist()), ""], object)
+    corridor, code, metres = corridor[code >= 0], code[code >= 0], metres[code >= 0]
+    chosen = dominant(corridor, code, metres, size)
+    result = spelt[chosen]
+    # North Main Street and South Main Street together are Main Street.
+    differs = code != chosen[corridor]
+    for at, other in set(zip(corridor[differs].tolist(), code[differs].tolist(), strict=True)):
+        if directions(spelt[other]) not in (set(), directions(spelt[chosen[at]])):
+            result[at] = without_direction(spelt[chosen[at]])
+    named = result != ""
+    result[~named] = [f"Unnamed street {number}" for number in np.flatnonzero(~named) + 1]
+    return result, named
+
+
+def intersection_names(junctions: pd.DataFrame, names: np.ndarray, named: np.ndarray) -> np.ndarray:
+    """Return "Main Street and Oak Avenue", from the two leading streets of each intersection."""
+    at, corridor = junctions["intersection"].to_numpy(), junctions["corridor"].to_numpy()
+    lead = best_rows(at, ~named[corridor], junctions["rank"].to_numpy(), -junctions["legs"])
+    repeats = names[corridor] == names[corridor[lead]][at]
+    is_lead = corridor == corridor[lead][at]
+    second = best_rows(at, is_lead, repeats, ~named[corridor], junctions["rank"].to_numpy())
+    return names[corridor[lead]] + " and " + names[corridor[second]]
+
+
+def cross_streets(
+    junctions: pd.DataFrame,
+    names: np.ndarray,
+    named: np.ndarray,
+    corridor: np.ndarray,
+    length_m: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the nearest named cross street to each segment's start and end, or None."""
+    others = junctions.loc[named[junctions["corridor"]], ["intersection", "corridor", "rank"]]
+    pairs = junctions[["intersection", "corridor", "along"]].merge(
+        others, on="intersection", suffixes=("", "_other")
+    )
+    own, other = pairs["corridor"].to_numpy(), pairs["corridor_other"].to_numpy()
+    name_code = pd.factorize(names)[0]
+    keep = name_code[own] != name_code[other]
+    # Corridors are set far apart on one scale, so one search serves them all.
+    apart_m = length_m.sum() + 10 * CROSS_STREET_M
+    place = (own * apart_m + pairs["along"].to_numpy())[keep]
+    order = np.lexsort((other[keep], pairs["rank"].to_numpy()[keep], place))
+    order = order[changes(place[order])]
+    place = np.concatenate([[-np.inf], place[order], [np.inf]])
+    label = np.concatenate([[None], names[other[keep][order]], [None]])
+
+    def nearest(at: np.ndarray, lean_m: float) -> np.ndarray:
+        after = np.searchsorted(place, at)
+        pick = np.where(at + lean_m - place[after - 1] <= place[after] - at, after - 1, after)
+        return np.where(np.abs(place[pick] - at) <= CROSS_STREET_M, label[pick], None)
+
+    start = corridor * apart_m + running_total(corridor, length_m)
+    return nearest(start, -0.1), nearest(start + length_m, 0.1)

@@ -1,0 +1,72 @@
+"""Street names, compared without regard to case, punctuation or abbreviation."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+
+def _spellings(groups: str) -> dict[str, str]:
+    return {word: group.split()[0] for group in groups.split(",") for word in group.split()}
+
+
+_DIRECTIONS = _spellings(
+    "n north, s south, e east, w west, ne northeast, nw northwest, se southeast, sw southwest,"
+    "nb northbound, sb southbound, eb eastbound, wb westbound"
+)
+_TYPES = _spellings(
+    "st street str saint, ave avenue av, blvd boulevard bl blv boul, rd road, dr drive drv,"
+    "ln lane, ct court crt, pl place, hwy highway hiway, pkwy parkway pky pkway, cir circle,"
+    "ter terrace terr, trl trail, way wy, expy expressway expwy, fwy freeway frwy, sq square,"
+    "tpke turnpike, cres crescent, aly alley, loop lp, plz plaza, xing crossing, byp bypass,"
+    "cswy causeway, brg bridge, rte route rt, cv cove, ext extension"
+)
+_WORDS = _spellings(
+    "mt mount, ft fort, jr junior, pt point, hts heights, ctr center centre, gen general,"
+    "1 first, 2 second, 3 third, 4 fourth, 5 fifth, 6 sixth, 7 seventh, 8 eighth, 9 ninth,"
+    "10 tenth, 11 eleventh, 12 twelfth"
+)
+_SHORT = _DIRECTIONS | _TYPES | _WORDS
+_ORDINAL = re.compile(r"\b0*(\d+)(?:st|nd|rd|th)\b")
+_DROPPED = re.compile(r"[.'’\u0300-\u036f]")
+_WORD = re.compile(r"\w+")
+
+
+def _words(name: str) -> list[str]:
+    text = name.partition(";")[0].casefold()
+    text = _DROPPED.sub("", unicodedata.normalize("NFKD", text))
+    words = [_SHORT.get(word, word) for word in _WORD.findall(_ORDINAL.sub(r"\1", text))]
+    kept = [word for word in words if word not in _DIRECTIONS]
+    # In "North Street" and "Avenue E" the direction is the name.
+    return kept if any(word not in _TYPES for word in kept) else words
+
+
+def street_key(name: str) -> str:
+    """Return what the spellings of one street share: "N. Main Street" gives "main st"."""
+    return " ".join(_words(name))
+
+
+def core_key(name: str) -> str:
+    """Return the key without its street type, which crash records often leave off."""
+    words = _words(name)
+    return " ".join(words[:-1] if len(words) > 1 and words[-1] in _TYPES else words)
+
+
+def key_codes(names: pd.Series) -> np.ndarray:
+    """Number each row's street key, in alphabetical order, with -1 for no name."""
+    codes, distinct = pd.factorize(names)
+    keys = pd.Series([street_key(name) or None for name in distinct.tolist()], dtype=object)
+    return np.append(pd.factorize(keys, sort=True)[0], -1)[codes]
+
+
+def directions(name: str) -> set[str]:
+    """Return the compass words in a name."""
+    words = _WORD.findall(_DROPPED.sub("", name.casefold()))
+    return {_DIRECTIONS[word] for word in words if word in _DIRECTIONS}
+
+
+def without_direction(name: str) -> str:
+    """Return "Main Street" for "North Main Street"."""
+    kept = " ".join(word for word in name.split() if not directions(word))
+    return kept if street_key(kept) == street_key(name) else name
