@@ -1,0 +1,99 @@
+"""Starting, watching and cancelling jobs.
+
+A kind of job is a module of this package with `run(study, params, progress)`. Reading a job's
+status also repairs it: a killed job is marked as failed, and a forgotten one is sent again.
+"""
+
+import json
+import time
+from typing import Any
+
+from ..server.config import current_config
+from ..store import atomic
+from ..store.errors import NotFoundError
+from ..store.study import Study
+from . import pool
+from .records import (
+    Job,
+    fail_job,
+    is_held,
+    job_ids,
+    read_job,
+    record_path,
+    runner_lock,
+    update_job,
+    write_job,
+)
+from .supervisor import INTERRUPTED, out_of_time
+
+KEPT_OF_EACH_KIND = 10
+# A supervisor enforces the time limit. This much later, the supervisor itself is stuck.
+GRACE_S = 60
+
+
+def submit(study: Study, kind: str, params: dict[str, Any] | None = None) -> Job:
+    """Queue a job, or return the same one if it is already queued or running."""
+    config = current_config()
+    params = json.loads(json.dumps(params or {}))
+    latest(study, kind)
+    with atomic.locked(study.folder):
+        earlier = [read_job(study.folder, job_id) for job_id in job_ids(study.folder, kind)]
+        for job in earlier:
+            if job.active and job.params == params:
+                return job
+        # Ids sort by age even where the clock is coarse, or is set back.
+        serial = max([time.time_ns(), *(int(job.id[:16], 16) + 1 for job in earlier)])
+        job = Job(
+            id=f"{serial:016x}-{kind}",
+            kind=kind,
+            params=params,
+            submitted=time.time(),
+            limit_s=config.job_minutes * 60,
+            limit_mb=config.job_memory_mb,
+        )
+        write_job(study.folder, job)
+        for old in earlier[:-KEPT_OF_EACH_KIND]:
+            if not old.active:
+                atomic.remove(record_path(study.folder, old.id))
+                atomic.remove(record_path(study.folder, old.id).with_suffix(".lock"))
+    return _send(study, job)
+
+
+def status(study: Study, job_id: str) -> Job:
+    job = read_job(study.folder, job_id)
+    if job.state == "queued":
+        return _send(study, job)
+    if job.state == "running":
+        if not is_held(runner_lock(study.folder, job_id)):
+            return fail_job(study.folder, job_id, INTERRUPTED)
+        if time.time() > (job.started or job.submitted) + job.limit_s + GRACE_S:
+            return fail_job(study.folder, job_id, out_of_time(job))
+    return job
+
+
+def latest(study: Study, kind: str) -> Job | None:
+    """Return the study's newest job of a kind."""
+    for job_id in reversed(job_ids(study.folder, kind)):
+        try:
+            return status(study, job_id)
+        except NotFoundError:
+            continue
+    return None
+
+
+def cancel(study: Study, job_id: str) -> Job:
+    """Mark a job as cancelled. Its supervisor sees that and ends the process."""
+    return update_job(study.folder, job_id, state="cancelled")
+
+
+def wait(study: Study, job_id: str, *, timeout_s: float = float("inf")) -> Job:
+    """Return a job once it has ended, or as it is when the time is up."""
+    deadline = time.monotonic() + timeout_s
+    while (job := status(study, job_id)).active and time.monotonic() < deadline:
+        time.sleep(0.1)
+    return job
+
+
+def _send(study: Study, job: Job) -> Job:
+    pool.send(current_config(), study.folder, job.id)
+    return job

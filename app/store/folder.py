@@ -1,0 +1,66 @@
+"""Study folders that the command line writes."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from ...models.errors import InputError
+from ...models.results import Results
+from ...models.settings import Settings
+from . import atomic
+from .inputs import with_paths
+from .settings_file import SETTINGS_FILE, dump_settings, load_config
+from .study import Study
+
+# What a file manager, or a first write that was killed, leaves in an empty folder.
+LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", atomic.LOCK, atomic.SCRATCH_PREFIX)
+
+
+def is_study(folder: Path) -> bool:
+    """Tell whether a folder has a study.toml that states its format."""
+    try:
+        content = (folder / SETTINGS_FILE).read_bytes()
+    except OSError:
+        return False
+    return bool(re.search(rb"(?m)^(\xef\xbb\xbf)?\s*format\s*=", content.replace(b"\0", b"")))
+
+
+def check_destination(out: Path) -> None:
+    """Refuse a place where writing a study could harm other files."""
+    if is_study(out):
+        load_config(out / SETTINGS_FILE)
+    elif out.is_dir():
+        if any(not entry.name.startswith(LITTER) for entry in out.iterdir()):
+            raise InputError(
+                "This folder holds other files and is not a study, so it was left alone.",
+                "Name a new or empty folder.",
+                str(out),
+            )
+    elif not next(path for path in (out, *out.resolve().parents) if path.exists()).is_dir():
+        raise InputError("A file is in the way of this folder.", "Name a new folder.", str(out))
+
+
+def start_study(out: Path, settings: Settings, *, base: Path) -> tuple[Study, Settings]:
+    """Make `out` a study if it is not one, copy the inputs in, and return settings naming them."""
+    check_destination(out)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        study = Study(out)
+        if not is_study(out):
+            # First, so that a folder left by an interrupted write is known for a study.
+            empty = Settings(name=settings.name)
+            atomic.write_text(study.folder / SETTINGS_FILE, dump_settings(empty))
+        inputs = with_paths(settings.inputs, lambda path: study.add_input(base / path))
+    except OSError as error:
+        cause = f"The study cannot be written here ({error.strerror})."
+        raise InputError(cause, "Name another folder.", str(out)) from None
+    return study, settings.model_copy(update={"inputs": inputs})
+
+
+def write_study(results: Results, out: Path, *, base: Path) -> Study:
+    """Write results and copies of their inputs. An existing study keeps its documents."""
+    study, settings = start_study(out, results.settings, base=base)
+    summary = {**results.summary, "settings": settings.model_dump(mode="json")}
+    moved = replace(results, settings=settings, summary=summary)
+    study.commit_results(moved, asked=settings, adopt=True)
+    return study

@@ -1,0 +1,118 @@
+"""A study's own copies of its input files.
+
+Files that arrive together share a folder, inputs/<drop>/. Nothing there is ever overwritten, so a
+running analysis is not disturbed by an upload.
+"""
+
+import hashlib
+import re
+import shutil
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
+
+from ...models.errors import InputError
+from ...models.intake.sources import Inputs, Source
+from . import atomic
+
+INPUTS = "inputs"
+SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj"}
+WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+LONGEST_NAME_BYTES = 150
+
+
+def sources(inputs: Inputs) -> Iterator[Source]:
+    for _, value in inputs:
+        for source in value if isinstance(value, list) else [value]:
+            if isinstance(source, Source):
+                yield source
+
+
+def with_paths(inputs: Inputs, new_path: Callable[[str], str]) -> Inputs:
+    """Return the same inputs with each path replaced."""
+
+    def moved(value: Any) -> Any:
+        if isinstance(value, list):
+            return [moved(item) for item in value]
+        if isinstance(value, Source):
+            return value.model_copy(update={"path": new_path(value.path)})
+        return value
+
+    return inputs.model_copy(update={name: moved(value) for name, value in inputs})
+
+
+def inside(folder: Path, relative: str) -> Path:
+    """Return a path within `folder`, refusing one that leaves it by any system's rules."""
+    parts = PurePosixPath(relative).parts
+    if (
+        parts
+        and not re.search(r"[\\:\x00]", relative)
+        and not PureWindowsPath(relative).anchor
+        and not any(part.startswith(".") for part in parts)
+        and (folder / relative).resolve().is_relative_to(folder.resolve())
+    ):
+        return folder / relative
+    raise InputError(
+        f'The study names a file outside its own folder: "{relative}".',
+        "A study may only use files that it holds. Add the file to the study.",
+    )
+
+
+def safe_name(name: str) -> str:
+    """Return a file name that every system can store, as near to the user's as can be."""
+    name = re.sub(r'[<>:"|?*!\x00-\x1f]', "_", re.split(r"[/\\]", name)[-1]).strip(". ") or "file"
+    path = PurePosixPath(f"_{name}" if WINDOWS_DEVICES.match(name) else name)
+    stem = path.stem.encode(errors="replace")[:LONGEST_NAME_BYTES].decode(errors="ignore")
+    return stem + path.suffix[:16]
+
+
+def parts_of(path: Path) -> list[Path]:
+    """Return every file that makes up a source: a shapefile and a geodatabase have several."""
+    if path.is_dir():
+        return sorted(part for part in path.rglob("*") if part.is_file())
+    if path.suffix.lower() not in SHAPEFILE_PARTS or not path.exists():
+        return [path]
+    return sorted(
+        part
+        for part in path.parent.iterdir()
+        if part.stem.lower() == path.stem.lower() and part.suffix.lower() in SHAPEFILE_PARTS
+    )
+
+
+def fingerprint(path: Path) -> str:
+    """Return a digest of a source's contents, or "" if it is missing."""
+    try:
+        stats = [(part, part.stat()) for part in parts_of(path)]
+        digests = [_digest(part, stat.st_size, stat.st_mtime_ns) for part, stat in stats]
+    except FileNotFoundError:
+        return ""
+    return hashlib.sha256("".join(digests).encode()).hexdigest()
+
+
+def copy_in(source: Path, folder: Path) -> str:
+    """Copy a source into a study, once however often it is asked, and return its path there."""
+    if not source.exists():
+        raise InputError("There is no such file.", "Check its name and place.", str(source))
+    source = source.parent.resolve() / source.name
+    if source.is_relative_to(folder.resolve() / INPUTS):
+        return source.relative_to(folder.resolve()).as_posix()
+    name = safe_name(source.name)
+    drop = hashlib.sha256((name + fingerprint(source)).encode()).hexdigest()[:12]
+    target = folder / INPUTS / drop
+    if fingerprint(target / name) != fingerprint(source):
+        with atomic.writing(target) as staged:
+            staged.mkdir()
+            for part in parts_of(source):
+                within = Path(name) / part.relative_to(source) if source.is_dir() else None
+                copy = staged / (within or safe_name(part.name))
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(part, copy)
+            atomic.remove(target)
+    return f"{INPUTS}/{drop}/{name}"
+
+
+@lru_cache(maxsize=1024)
+def _digest(path: Path, size: int, modified_ns: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

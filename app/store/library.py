@@ -1,0 +1,112 @@
+"""The studies in a data folder."""
+
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ...models.errors import InputError
+from ...models.settings import Settings
+from . import atomic
+from .access import ACCESS_FILE, Access
+from .documents import DOCUMENTS
+from .errors import NotFoundError
+from .folder import is_study
+from .inputs import INPUTS, parts_of, sources
+from .runs import RUN_FILE
+from .settings_file import SETTINGS_FILE, dump_settings
+from .study import FILES, RESULT_FILES, Study, slug, study_id
+
+JOBS = ".jobs"
+# Where more studies go when the data folder is itself a study.
+NESTED = "studies"
+# These are replaced together, so they are copied under the study's lock.
+TOP_FILES = (SETTINGS_FILE, RUN_FILE, *RESULT_FILES)
+NO_SUCH_STUDY = "This study does not exist, or has not been shared with you."
+
+
+class Library:
+    """A folder of study folders, or one study folder."""
+
+    def __init__(self, data_dir: Path) -> None:
+        self.data_dir = Path(data_dir).resolve()
+
+    @property
+    def home(self) -> Path:
+        """Where new studies go."""
+        return self.data_dir / NESTED if is_study(self.data_dir) else self.data_dir
+
+    def studies(self) -> list[Study]:
+        return [Study(folder) for folder in self._folders() if is_study(folder)]
+
+    def open(self, identity: str) -> Study:
+        for folder in self._folders():
+            if study_id(folder.name) == identity and is_study(folder):
+                return Study(folder)
+        raise NotFoundError(NO_SUCH_STUDY)
+
+    def create(self, settings: Settings, *, owner: str | None = None) -> Study:
+        with self.building(settings.name, owner=owner) as (staged, target):
+            (staged / SETTINGS_FILE).write_bytes(dump_settings(settings).encode())
+        return Study(target)
+
+    def copy(self, study: Study, *, name: str, owner: str | None = None) -> Study:
+        study.settings.changed(name=name)
+        with self.building(name, owner=owner) as (staged, target):
+            snapshot(study, staged)
+            Study(staged).change_settings(lambda settings: settings.changed(name=name))
+        return Study(target)
+
+    def delete(self, study: Study) -> None:
+        """Remove a study. Files that someone else put in its folder are left there."""
+        if study.folder == self.data_dir:
+            raise InputError(
+                "This study is the folder that the dashboard was started in.",
+                "To delete it, stop the dashboard and remove the folder.",
+            )
+        # The study is gone for every reader once its settings are.
+        with atomic.locked(study.folder):
+            (study.folder / SETTINGS_FILE).unlink(missing_ok=True)
+        for name in (*TOP_FILES, INPUTS, DOCUMENTS, FILES, ACCESS_FILE, JOBS, atomic.LOCK):
+            atomic.remove(study.folder / name)
+        for path in study.folder.glob(f"{atomic.SCRATCH_PREFIX}*"):
+            atomic.remove(path)
+        with suppress(OSError):
+            study.folder.rmdir()
+
+    @contextmanager
+    def building(self, name: str, *, owner: str | None) -> Iterator[tuple[Path, Path]]:
+        """Lend a folder to fill, which appears as a study, whole, at the second path."""
+        with atomic.noticing_full_disk(self.data_dir):
+            self.home.mkdir(parents=True, exist_ok=True)
+        target = self.home / f"{slug(name)}-{secrets.token_hex(4)}"
+        with atomic.scratch(self.home) as staged:
+            yield staged, target
+            if owner is not None:
+                (staged / ACCESS_FILE).write_text(Access(owner=owner).model_dump_json(indent=1))
+            atomic.publish(staged, target)
+
+    def _folders(self) -> list[Path]:
+        children = sorted(self.home.iterdir()) if self.home.is_dir() else []
+        return [self.data_dir, *(path for path in children if not path.name.startswith("."))]
+
+
+def snapshot(study: Study, into: Path) -> None:
+    """Copy one consistent state of a study, without its sharing, jobs or remakeable files."""
+
+    def copy(paths: list[Path]) -> None:
+        for path in paths:
+            relative = path.relative_to(study.folder)
+            hidden = any(part.startswith(".") for part in relative.parts)
+            if path.is_file() and not hidden and path.resolve().is_relative_to(study.folder):
+                (into / relative).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(path, into / relative)
+
+    with atomic.locked(study.folder):
+        copy([study.folder / name for name in TOP_FILES])
+        copy(list((study.folder / DOCUMENTS).glob("*.json")))
+    # Inputs are never overwritten, so these large files need no lock.
+    named = [study.path(source.path) for source in sources(Study(into).settings.inputs)]
+    held = (study.folder / INPUTS).rglob("*")
+    copy(sorted({*held, *(part for path in named for part in parts_of(path))}))

@@ -1,0 +1,51 @@
+"""study.toml: a format version, then the settings."""
+
+import tomllib
+from pathlib import Path
+
+import tomli_w
+
+from ...models.errors import InputError
+from ...models.settings import Settings
+from .errors import NewerFormatError
+
+SETTINGS_FILE = "study.toml"
+FORMAT = 1
+
+
+def dump_settings(settings: Settings) -> str:
+    return tomli_w.dumps({"format": FORMAT, **settings.model_dump(mode="json", exclude_none=True)})
+
+
+def parse_settings(content: bytes, *, file: str = SETTINGS_FILE) -> Settings:
+    """Read settings. A file that names no format is taken to be in the current one."""
+    try:
+        # Windows editors add a byte-order mark, and PowerShell writes UTF-16.
+        is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        values = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError("This is not UTF-8 text.", "Save it as UTF-8.", file) from None
+    except tomllib.TOMLDecodeError as error:
+        remedy = "Correct that line. Write a Windows path with / or inside 'single quotes'."
+        raise InputError(f"This is not valid TOML: {error}.", remedy, file) from None
+    version = values.pop("format", FORMAT)
+    if type(version) is not int or version < 1:
+        raise InputError("The format is not a version number.", f"Set format = {FORMAT}.", file)
+    if version > FORMAT:
+        raise NewerFormatError(
+            f"This study was saved by a newer streetrisk, in format {version}; "
+            f"this release reads formats up to {FORMAT}.",
+            "Upgrade streetrisk to open it. The study has not been changed.",
+            file,
+        )
+    return Settings.parse(values, file=file)
+
+
+def load_config(path: Path) -> Settings:
+    """Read a settings file named on the command line. Its paths start at its own folder."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        cause = f"The settings file cannot be read ({error.strerror})."
+        raise InputError(cause, "Check its name and place.", str(path)) from None
+    return parse_settings(content, file=str(path))

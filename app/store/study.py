@@ -1,0 +1,227 @@
+"""A study folder. Any number of threads and processes may use the same one."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ...models.errors import InputError
+from ...models.results import Results
+from ...models.settings import Settings
+from . import atomic, inputs
+from .documents import CONFLICT, Documents, parse_json, revision_of
+from .errors import ConflictError, NoResultsError, NotFoundError
+from .memo import Memo
+from .runs import LIVE_INPUTS, LIVE_SETTINGS, RUN_FILE, changes_since, describe_run
+from .settings_file import SETTINGS_FILE, dump_settings, parse_settings
+
+T = TypeVar("T")
+FILES = "files"
+SUMMARY_FILE = "summary.json"
+RESULT_FILES = (SUMMARY_FILE, "results.gpkg", "details.zip")
+STUDIES_IN_MEMORY = 6
+VALUES_FOR_EACH_STUDY = 256
+
+_fitted = Memo(STUDIES_IN_MEMORY)
+_derived = Memo(STUDIES_IN_MEMORY)
+_parse_settings = lru_cache(maxsize=256)(parse_settings)
+
+
+def study_id(folder_name: str) -> str:
+    """Return a name for addresses: the folder's own, if that is plain enough."""
+    if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", folder_name):
+        return folder_name
+    digest = hashlib.sha256(folder_name.encode(errors="replace")).hexdigest()[:8]
+    return f"{slug(folder_name)}-{digest}"
+
+
+def slug(name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", name.lower())[:40].strip("-") or "study"
+
+
+class Study:
+    """Holds only the folder's path: everything else is read when it is asked for."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = Path(folder).resolve()
+        self.id = study_id(Path(folder).name if Path(folder).is_symlink() else self.folder.name)
+        self.documents = Documents(self.folder)
+
+    @property
+    def settings(self) -> Settings:
+        return self.read_settings()[0]
+
+    def read_settings(self) -> tuple[Settings, str]:
+        """Return the settings and their revision."""
+        atomic.settle(self.folder)
+        return self._read_settings()
+
+    def save_settings(self, settings: Settings, *, revision: str) -> str:
+        """Replace the settings that were read at `revision`, and return the new revision."""
+        with atomic.locked(self.folder):
+            if self._read_settings()[1] != revision:
+                raise ConflictError(CONFLICT)
+            return self._write_settings(settings)
+
+    def change_settings(self, edit: Callable[[Settings], Settings]) -> str:
+        """Apply `edit` to the latest settings, with no other writer in between."""
+        with atomic.locked(self.folder):
+            return self._write_settings(edit(self._read_settings()[0]))
+
+    def path(self, relative: str) -> Path:
+        """Return one of the study's files, refusing a path that leads anywhere else."""
+        return inputs.inside(self.folder, relative)
+
+    def add_input(self, source: Path) -> str:
+        """Copy a file into the study, and return the path to put in its settings."""
+        return inputs.copy_in(Path(source), self.folder)
+
+    def file(self, name: str) -> Path:
+        """Return the place of a file that can be made again, such as a report."""
+        return self.path(f"{FILES}/{inputs.safe_name(name)}")
+
+    def writing_file(self, name: str) -> AbstractContextManager[Path]:
+        return atomic.writing(self.file(name))
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self.fit_key)
+
+    @property
+    def fit_key(self) -> str:
+        """Changes with each run. It is empty before the first."""
+        atomic.settle(self.folder)
+        try:
+            stats = [(self.folder / name).stat() for name in RESULT_FILES]
+        except (FileNotFoundError, NotADirectoryError):
+            return ""
+        return revision_of(repr([(s.st_ino, s.st_mtime_ns, s.st_size) for s in stats]).encode())
+
+    @property
+    def results_key(self) -> str:
+        """Changes whenever `results()` would."""
+        return _results_key(self.fit_key, self.settings)
+
+    def results(self) -> Results:
+        """Return the last run's results at today's prices. They are shared: do not change them."""
+        while True:
+            fit_key, settings = self.fit_key, self.settings
+            if not fit_key:
+                raise NoResultsError("This study has no results yet. Run the analysis first.")
+            try:
+                return self._priced(fit_key, settings)
+            except _ReplacedError:
+                continue
+
+    def cached(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Keep something that is derived from the results, for as long as they hold."""
+        return self._memo(self.results_key).get(("derived", key), make)
+
+    def summary(self) -> dict[str, Any] | None:
+        """Return summary.json, at the last run's prices, without loading the results."""
+        return self._read_json(SUMMARY_FILE)
+
+    @property
+    def finished(self) -> datetime | None:
+        """When the last run ended."""
+        if not self.has_results:
+            return None
+        if run := self._read_json(RUN_FILE):
+            return datetime.fromisoformat(run["finished"])
+        return datetime.fromtimestamp((self.folder / SUMMARY_FILE).stat().st_mtime, UTC)
+
+    def stale_reasons(self) -> list[str]:
+        """Return a sentence for each change that calls for a new run."""
+        if not self.has_results:
+            return []
+        run = self._read_json(RUN_FILE)
+        if run is None:
+            return ["There is no record of which files these results were made from."]
+        return changes_since(run, self.settings, self.folder)
+
+    def commit_results(self, results: Results, *, asked: Settings, adopt: bool = False) -> None:
+        """Replace the results with those made from `asked`, which `adopt` also saves."""
+        from .results_files import write_results
+
+        self._check_paths(asked)
+        with atomic.scratch(self.folder) as staged:
+            write_results(results, staged)
+            run = describe_run(asked, self.folder)
+            (staged / RUN_FILE).write_bytes(json.dumps(run, indent=1).encode())
+            if adopt:
+                (staged / SETTINGS_FILE).write_bytes(dump_settings(asked).encode())
+            atomic.commit(staged, self.folder)
+
+    def _priced(self, fit_key: str, settings: Settings) -> Results:
+        from ...models.planning.pricing import reprice
+        from .results_files import read_results
+
+        def read() -> Results:
+            # Reading takes no lock, so a run may replace the files part-way.
+            try:
+                return read_results(self.folder)
+            finally:
+                if self.fit_key != fit_key:
+                    raise _ReplacedError
+
+        def price() -> Results:
+            results = _fitted.get(self.folder, read, version=fit_key)
+            ran = results.settings
+            files = {name: source for name, source in settings.inputs if name in LIVE_INPUTS}
+            live = {name: getattr(settings, name) for name in LIVE_SETTINGS}
+            now = ran.model_copy(update={**live, "inputs": ran.inputs.model_copy(update=files)})
+            self._check_paths(now)
+            return results if now == ran else replace(reprice(results, now), settings=now)
+
+        return self._memo(_results_key(fit_key, settings)).get("results", price)
+
+    def _memo(self, results_key: str) -> Memo:
+        return _derived.get(self.folder, lambda: Memo(VALUES_FOR_EACH_STUDY), version=results_key)
+
+    def _read_settings(self) -> tuple[Settings, str]:
+        try:
+            content = (self.folder / SETTINGS_FILE).read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            raise NotFoundError(
+                f'"{self.folder.name}" is not a study: it has no {SETTINGS_FILE}.'
+            ) from None
+        settings = _parse_settings(content)
+        self._check_paths(settings)
+        return settings, revision_of(content)
+
+    def _write_settings(self, settings: Settings) -> str:
+        self._check_paths(settings)
+        text = dump_settings(settings)
+        # Never save what could not be read back.
+        _parse_settings(text.encode())
+        atomic.write_text(self.folder / SETTINGS_FILE, text)
+        return revision_of(text.encode())
+
+    def _check_paths(self, settings: Settings) -> None:
+        for source in inputs.sources(settings.inputs):
+            self.path(source.path)
+
+    def _read_json(self, name: str) -> dict[str, Any] | None:
+        atomic.settle(self.folder)
+        try:
+            value = parse_json((self.folder / name).read_bytes(), name)
+        except FileNotFoundError:
+            return None
+        if not isinstance(value, dict):
+            raise InputError("This file is damaged.", "Run the analysis again.", name)
+        return value
+
+
+class _ReplacedError(Exception):
+    """The results were replaced while they were being read."""
+
+
+def _results_key(fit_key: str, settings: Settings) -> str:
+    live: dict[str, Any] = {**dict.fromkeys(LIVE_SETTINGS, True), "inputs": set(LIVE_INPUTS)}
+    return revision_of((fit_key + settings.model_dump_json(include=live)).encode())
