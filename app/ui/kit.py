@@ -1,0 +1,56 @@
+"""The parts that pages are built from, under one name. Text given to any of them stays text."""
+
+from .controls import aria, button, dialog, folded, help_tip, icon, icon_button, link_button
+from .frames import (
+    badge,
+    card,
+    columns,
+    facts,
+    headline,
+    map_page,
+    note,
+    page,
+    row,
+    stack,
+    stat,
+    stats,
+    swatch,
+)
+from .signals import go_to, refresh_banner, reload_page, remember, toast
+from .states import empty, failed, loading, notice, notices, progress_bar, working
+
+__all__ = [
+    "aria",
+    "badge",
+    "button",
+    "card",
+    "columns",
+    "dialog",
+    "empty",
+    "facts",
+    "failed",
+    "folded",
+    "go_to",
+    "headline",
+    "help_tip",
+    "icon",
+    "icon_button",
+    "link_button",
+    "loading",
+    "map_page",
+    "note",
+    "notice",
+    "notices",
+    "page",
+    "progress_bar",
+    "refresh_banner",
+    "reload_page",
+    "remember",
+    "row",
+    "stack",
+    "stat",
+    "stats",
+    "swatch",
+    "toast",
+    "working",
+]

@@ -1,0 +1,88 @@
+"""The route that sends a study's geometry to the browser, once for each run."""
+
+import gzip
+import json
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from flask import Response, abort, request
+
+from ...models.results import Results
+from ...models.vocabulary import MODE_LABELS, MODES, SEVERITIES, SEVERITY_LABELS, modes_of
+from ..server.guard import route, study_url
+from ..store.study import Study
+from .map_packing import pack_shapes, packed
+
+# Part of the address, so that a browser never reads an old packing with new code.
+_PACKING = 1
+# Too little to see at the closest zoom.
+_SIMPLIFY_M = 0.2
+
+
+def _segments(results: Results) -> dict[str, Any]:
+    segments = results.segments
+    lines = segments.geometry.simplify(_SIMPLIFY_M, preserve_topology=False)
+    known_class = segments["functional_class"].where(segments["functional_class"] != "Unknown")
+    return pack_shapes(lines, [segments["name"], known_class])
+
+
+def _boundary(results: Results) -> dict[str, Any]:
+    outline = results.segments.iloc[:0] if results.boundary is None else results.boundary
+    return pack_shapes(outline.geometry.simplify(_SIMPLIFY_M))
+
+
+def _intersections(results: Results) -> dict[str, Any]:
+    return pack_shapes(results.intersections, [results.intersections["place"]])
+
+
+def _crashes(results: Results, mode: Any) -> dict[str, Any]:
+    crashes = results.used_crashes
+    crashes = crashes[crashes["mode"].isin(modes_of(mode))]
+    severity, modes = crashes["severity"].astype(str), crashes["mode"].astype(str)
+    what = (
+        severity.map(SEVERITY_LABELS) + " crash, " + modes.map(MODE_LABELS).str.lower()
+        if len(crashes)
+        else []
+    )
+    # The worst severity has the highest class, and so is drawn on top.
+    classes = pd.Index(SEVERITIES[::-1]).get_indexer(severity)
+    shapes = pack_shapes(crashes, [what, crashes["year"].astype("Int64")])
+    return {**shapes, "classes": packed(classes, "u1")}
+
+
+_PACKERS: dict[str, Callable[[Results], dict[str, Any]]] = {
+    "segments": _segments,
+    "boundary": _boundary,
+    "intersections": _intersections,
+    **{f"crashes-{mode}": partial(_crashes, mode=mode) for mode in ("all", *MODES)},
+}
+
+
+def _version(study: Study) -> str:
+    return f"{_PACKING}-{study.fit_key}"
+
+
+def geometry_url(study: Study, name: str) -> str:
+    """Return an address whose content never changes."""
+    return f"{study_url(study, f'map/{name}')}?v={_version(study)}"
+
+
+@route("map/<name>", role="view")
+def geometry(study: Study, name: str) -> Response:
+    if name not in _PACKERS:
+        abort(404)
+    body = study.cached(
+        f"map-geometry-{name}",
+        lambda: gzip.compress(json.dumps(_PACKERS[name](study.results())).encode(), 3),
+    )
+    if request.args.get("v") != _version(study):
+        # Ids belong to one run: this geometry under the page's older colours would mislead.
+        return Response('{"error": "The study was run again."}', 409, mimetype="application/json")
+    headers = {"Cache-Control": "private, max-age=604800, immutable", "Vary": "Accept-Encoding"}
+    if "gzip" in request.accept_encodings:
+        headers["Content-Encoding"] = "gzip"
+    else:
+        body = gzip.decompress(body)
+    return Response(body, mimetype="application/json", headers=headers)

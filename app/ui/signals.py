@@ -1,0 +1,50 @@
+"""What a server callback can ask of the shell, without declaring an output."""
+
+from typing import Any
+from uuid import uuid4
+
+from dash import set_props
+
+from .states import Kind
+
+TOASTS = "shell-toasts"
+COMMAND = "shell-command"
+QUERY = "shell-query"
+BANNER_REFRESH = "shell-banner-refresh"
+_COLOURS = {"info": "brand", "success": "teal", "warning": "yellow", "error": "red"}
+
+
+def toast(message: str, kind: Kind = "success") -> None:
+    """Show a passing message. An error stays until it is dismissed."""
+    shown = {
+        "id": uuid4().hex,
+        "action": "show",
+        "message": message,
+        "color": _COLOURS[kind],
+        "autoClose": {"error": False, "warning": 10_000}.get(kind, 4000),
+    }
+    set_props(TOASTS, {"sendNotifications": [shown]})
+
+
+def _send(store: str, **data: Any) -> None:
+    # A store reports only changes, and the same request may come twice.
+    set_props(store, {"data": {**data, "nonce": uuid4().hex}})
+
+
+def go_to(href: str) -> None:
+    _send(COMMAND, href=href)
+
+
+def reload_page() -> None:
+    """Build the open page afresh, from its address."""
+    _send(COMMAND, href=None)
+
+
+def refresh_banner() -> None:
+    """Look again at whether a run is going, and whether the results are out of date."""
+    _send(BANNER_REFRESH)
+
+
+def remember(**query: Any) -> None:
+    """Put values in the address, so that it can be shared. None removes a key."""
+    _send(QUERY, query=query)

@@ -1,0 +1,263 @@
+// Joins each map of app/ui/maps.py to its Leaflet map and its stores.
+(() => {
+  const sr = () => window.streetrisk;
+  // Canvases reach this far past each edge, so that a short drag shows no blank.
+  const OVERHANG = 0.25;
+  const DRAWING_HELP = "Click each corner, then the first one again. Esc cancels.";
+  const views = new Map();
+  // A map's stores may be ready before the map is.
+  const waiting = new Map();
+
+  const withGround = (layers) =>
+    layers.flatMap((layer) => [layer?.ground && { ...layer.ground, isGround: true }, layer]).filter(Boolean);
+
+  // A canvas that Leaflet moves and scales like an image, repainted when the map comes to rest.
+  class Sheet {
+    layers = [];
+
+    constructor(map) {
+      this.map = map;
+      this.canvas = document.createElement("canvas");
+      this.overlay = L.svgOverlay(this.canvas, [[0, 0], [0, 0]]).addTo(map);
+    }
+
+    repaint() {
+      const { map, canvas } = this;
+      const zoom = map.getZoom();
+      const seen = map.getPixelBounds();
+      const overhang = map.getSize().multiplyBy(OVERHANG).round();
+      const [low, high] = [seen.min.subtract(overhang), seen.max.add(overhang)];
+      const density = Math.min(window.devicePixelRatio || 1, 2);
+      canvas.width = this.layers.length ? (high.x - low.x) * density : 1;
+      canvas.height = this.layers.length ? (high.y - low.y) * density : 1;
+      this.overlay.setBounds(L.latLngBounds(map.unproject(low), map.unproject(high)));
+      const pen = canvas.getContext("2d");
+      pen.scale(density, density);
+      const scale = (256 * 2 ** zoom) / sr().WORLD;
+      const [left, top, right, bottom] = [low.x, low.y, high.x, high.y].map((at) => at / scale);
+      sr().paint(pen, this.layers, { left, top, right, bottom, scale, zoom });
+    }
+  }
+
+  class View {
+    sources = {};
+    loads = 0;
+
+    constructor(map, root) {
+      Object.assign(this, { map, root, name: root.dataset.map, box: map.getContainer() });
+      this.sheets = { layers: new Sheet(map), highlight: new Sheet(map) };
+      this.box.setAttribute("role", "application");
+      this.box.setAttribute("aria-label", root.dataset.label);
+      map.attributionControl?.setPrefix(false);
+      L.control.scale({ metric: false, position: "bottomright" }).addTo(map);
+      map.on("moveend", () => this.rest());
+      map.on("movestart mouseout", () => this.showTip(null));
+      map.on("mousemove", (event) => this.hover(event.latlng));
+      map.on("click", (event) => this.choose(event.latlng, event.originalEvent));
+      this.box.addEventListener("keydown", (event) => this.press(event));
+      root.addEventListener("click", (event) => {
+        this.act(event.target.closest("[data-action]")?.dataset.action);
+      });
+      const resizing = new ResizeObserver(() => {
+        map.invalidateSize();
+        this.frame();
+      });
+      resizing.observe(this.box);
+      map.on("unload", () => {
+        this.gone = true;
+        resizing.disconnect();
+        if (views.get(this.name) === this) views.delete(this.name);
+      });
+      this.say("Loading the map…");
+    }
+
+    part(name) {
+      return this.root.querySelector(`.sr-map-${name}`);
+    }
+
+    say(text) {
+      this.part("status").textContent = text;
+    }
+
+    send(part, data) {
+      window.dash_clientside.set_props({ map: this.name, part }, { data });
+    }
+
+    async update({ fit, ...stores }) {
+      if (fit) this.wanted = fit;
+      const changed = Object.keys(stores).filter((key) => stores[key] !== this.sources[key]);
+      Object.assign(this.sources, stores);
+      this.loads++;
+      this.root.dataset.state = "loading";
+      try {
+        const load = (key) => Promise.all(withGround(stores[key] ?? []).map(sr().loadLayer));
+        const loaded = await Promise.all(changed.map(load));
+        if (this.gone) return;
+        changed.forEach((key, index) => {
+          // A later update may have overtaken this one.
+          if (this.sources[key] !== stores[key]) return;
+          Object.assign(this.sheets[key], { layers: loaded[index], stale: true });
+          if (key === "layers") this.failed = false;
+        });
+        if (!this.sketch && !this.failed) this.say("");
+      } catch {
+        if (this.gone) return;
+        // Old colours must not stay up under a new mode's name.
+        for (const key of changed) Object.assign(this.sheets[key], { layers: [], stale: true });
+        this.failed = true;
+        this.say("The map could not be loaded. Reload the page to try again.");
+      } finally {
+        this.loads--;
+      }
+      this.frame();
+      for (const sheet of Object.values(this.sheets)) {
+        if (sheet.stale) sheet.repaint();
+        sheet.stale = false;
+      }
+      sr().writeLegend(this.part("legend"), this.all());
+      if (!this.loads) this.root.dataset.state = this.failed ? "failed" : "ready";
+    }
+
+    all() {
+      return [...this.sheets.layers.layers, ...this.sheets.highlight.layers];
+    }
+
+    whole() {
+      const extent = this.all().find((layer) => layer.shapes.extent && !layer.isGround)?.shapes.extent;
+      const corner = (at) => this.map.unproject(extent.slice(at, at + 2), Math.log2(sr().WORLD / 256));
+      return extent && { bounds: [corner(0), corner(2)], padding: 16 };
+    }
+
+    // Moves to the view that was asked for, or at first to the whole of the bottom layer.
+    frame() {
+      const wanted = this.wanted ?? (this.framed ? null : this.whole());
+      if (!wanted || !this.box.clientWidth || !this.box.clientHeight) return;
+      Object.assign(this, { wanted: null, framed: true });
+      this.map.invalidateSize();
+      if (wanted.center) return void this.map.setView(wanted.center, wanted.zoom, { animate: false });
+      const padding = wanted.padding ?? 48;
+      const cover = this.root.querySelector("[data-covers-map]")?.offsetWidth ?? 0;
+      const right = cover < this.box.clientWidth * 0.6 ? cover : 0;
+      this.map.fitBounds(wanted.bounds, {
+        paddingTopLeft: [padding, padding],
+        paddingBottomRight: [padding + right, padding],
+        maxZoom: 16,
+        animate: false,
+      });
+    }
+
+    rest() {
+      for (const sheet of Object.values(this.sheets)) {
+        sheet.repaint();
+        sheet.stale = false;
+      }
+      const centre = this.map.getCenter();
+      if (this.box.matches(":focus-visible")) this.hover(centre);
+      if (this.root.dataset.remember && this.framed) {
+        sr().remember({ at: `${centre.lat.toFixed(5)},${centre.lng.toFixed(5)},${this.map.getZoom()}` });
+      }
+    }
+
+    find(place, layers, reach = 6) {
+      const { x, y } = this.map.project(place, Math.log2(sr().WORLD / 256));
+      return sr().find(layers, x, y, this.map.getZoom(), reach);
+    }
+
+    hover(place) {
+      if (this.sketch) return this.sketch.preview(place);
+      cancelAnimationFrame(this.hovering);
+      this.hovering = requestAnimationFrame(() => {
+        if (this.gone) return;
+        const telling = this.all().filter((layer) => layer.pick || layer.shapes.tips.length);
+        const found = this.find(place, telling);
+        this.box.classList.toggle("sr-map-pointing", Boolean(found?.layer.pick));
+        this.showTip(found, this.map.latLngToContainerPoint(place));
+      });
+    }
+
+    showTip(found, at) {
+      const tip = this.part("tip");
+      if (!found) cancelAnimationFrame(this.hovering);
+      const lines = found?.layer.shapes.tips.map(({ words, codes }) => words[codes[found.row]]) ?? [];
+      if (found?.style.note) lines.push(`${found.style.label} (${found.style.note})`);
+      tip.replaceChildren(...lines.filter(Boolean).map((line) => sr().element("div", "", line)));
+      if (!tip.firstChild) return;
+      const left = Math.min(at.x + 14, this.box.clientWidth - tip.offsetWidth - 6);
+      const above = at.y + 16 + tip.offsetHeight > this.box.clientHeight;
+      tip.style.translate = `${left}px ${above ? at.y - tip.offsetHeight - 10 : at.y + 16}px`;
+    }
+
+    choose(place, event) {
+      if (this.sketch) return this.sketch.add(place);
+      // A finger and a crosshair are both less exact than a mouse.
+      const reach = event.pointerType === "mouse" ? 6 : 16;
+      const found = this.find(place, this.all().filter((layer) => layer.pick), reach);
+      this.hover(place);
+      this.send("picked", {
+        layer: found?.layer.name ?? null,
+        id: found ? (found.layer.ids?.[found.row] ?? found.row) : null,
+        lon: place.lng,
+        lat: place.lat,
+        shift: event.shiftKey,
+        at: Date.now(),
+      });
+    }
+
+    press(event) {
+      if (event.target !== this.box) return;
+      if (event.key === "Escape") this.sketch?.end();
+      if (event.key === "Enter") this.choose(this.map.getCenter(), event);
+    }
+
+    act(action) {
+      if (action === "plus") this.map.zoomIn();
+      if (action === "minus") this.map.zoomOut();
+      if (action === "fit") {
+        this.wanted = this.whole();
+        this.frame();
+      }
+      if (action === "draw") this.sketch ? this.sketch.finish() : this.startSketch();
+    }
+
+    startSketch() {
+      const show = (drawing) => {
+        this.part("draw").setAttribute("aria-pressed", drawing);
+        this.box.classList.toggle("sr-map-drawing", drawing);
+        this.say(drawing ? DRAWING_HELP : "");
+      };
+      this.sketch = new (sr().Sketch)(this.map, (polygon) => {
+        this.sketch = null;
+        show(false);
+        if (polygon) this.send("drawn", polygon);
+      });
+      show(true);
+      this.box.focus();
+    }
+  }
+
+  L.Map.addInitHook(function () {
+    const root = this.getContainer().closest(".sr-map");
+    if (!root) return;
+    this.whenReady(() => {
+      const view = new View(this, root);
+      views.set(view.name, view);
+      if (waiting.has(view.name)) view.update(waiting.get(view.name));
+      waiting.delete(view.name);
+    });
+  });
+
+  function update(layers, highlight, fit, { map: name }) {
+    const { triggered } = window.dash_clientside.callback_context;
+    const asked = triggered.some(({ prop_id }) => prop_id.includes('"fit"'));
+    const view = views.get(name);
+    if (view?.root.isConnected) {
+      view.update({ layers, highlight, fit: asked || !view.framed ? fit : null });
+    } else {
+      waiting.set(name, { layers, highlight, fit });
+    }
+    return window.dash_clientside.no_update;
+  }
+
+  window.streetrisk = { ...window.streetrisk, views };
+  window.dash_clientside = { ...window.dash_clientside, streetriskMap: { update } };
+})();

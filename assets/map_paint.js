@@ -1,0 +1,142 @@
+// Paints layers on a canvas, and writes their legend.
+(() => {
+  const sr = () => window.streetrisk;
+  // A canvas is quickest with many short paths, not one long one.
+  const PARTS_A_STROKE = 200;
+  const DEFAULT_WIDTHS = [8, 2.5, 1.5];
+
+  // Ink grows as the map zooms in, but more slowly than the streets do.
+  function inkWidth(style, kind, zoom) {
+    const growth = Math.min(kind === sr().LINE ? 2.2 : 1.4, Math.max(0.5, 1.3 ** (zoom - 13.5)));
+    return (style.size ?? DEFAULT_WIDTHS[kind]) * (kind === sr().RING ? 1 : growth);
+  }
+
+  function trace(pen, { xy, starts }, part, { left, top, scale }) {
+    const last = starts[part + 1] - 1;
+    let atX = (xy[2 * starts[part]] - left) * scale;
+    let atY = (xy[2 * starts[part] + 1] - top) * scale;
+    pen.moveTo(atX, atY);
+    for (let i = starts[part] + 1; i <= last; i++) {
+      const x = (xy[2 * i] - left) * scale;
+      const y = (xy[2 * i + 1] - top) * scale;
+      if (i < last && Math.abs(x - atX) + Math.abs(y - atY) < 1.5) continue;
+      pen.lineTo(x, y);
+      atX = x;
+      atY = y;
+    }
+  }
+
+  function strokeParts(pen, shapes, parts, frame, width) {
+    pen.lineWidth = width;
+    // Round ends cost several times as much, and cannot be seen on a hairline.
+    pen.lineCap = width > 1.5 ? "round" : "butt";
+    pen.lineJoin = width > 1.5 ? "round" : "bevel";
+    for (let first = 0; first < parts.length; first += PARTS_A_STROKE) {
+      pen.beginPath();
+      for (const part of parts.slice(first, first + PARTS_A_STROKE)) trace(pen, shapes, part, frame);
+      pen.stroke();
+    }
+  }
+
+  function paintLines(pen, shapes, parts, style, frame) {
+    const width = inkWidth(style, sr().LINE, frame.zoom);
+    if (!style.hollow) return strokeParts(pen, shapes, parts, frame, width);
+    strokeParts(pen, shapes, parts, frame, width + 7);
+    pen.globalCompositeOperation = "destination-out";
+    strokeParts(pen, shapes, parts, frame, width + 1);
+  }
+
+  function paintAreas(pen, shapes, parts, style, frame) {
+    if (style.fill) {
+      pen.save();
+      pen.globalAlpha = style.fill;
+      pen.beginPath();
+      for (const part of parts) trace(pen, shapes, part, frame);
+      pen.fill();
+      pen.restore();
+    }
+    strokeParts(pen, shapes, parts, frame, inkWidth(style, sr().RING, frame.zoom));
+  }
+
+  function paintDots(pen, { xy, starts }, parts, style, frame) {
+    const radius = inkWidth(style, sr().POINT, frame.zoom) / 2;
+    // One dot stands for all that would land on the same spot.
+    const cell = Math.max(1, radius / 1.5);
+    const taken = new Set();
+    pen.setLineDash([]);
+    pen.lineWidth = style.hollow ? 3 : 1;
+    if (!style.hollow) pen.strokeStyle = "#fff";
+    for (const part of parts) {
+      const x = (xy[2 * starts[part]] - frame.left) * frame.scale;
+      const y = (xy[2 * starts[part] + 1] - frame.top) * frame.scale;
+      const spot = Math.round(x / cell) * 16384 + Math.round(y / cell);
+      if (taken.has(spot)) continue;
+      taken.add(spot);
+      pen.beginPath();
+      pen.arc(x, y, style.hollow ? radius + 2 : radius, 0, 2 * Math.PI);
+      if (!style.hollow) pen.fill();
+      if (radius > 2.4) pen.stroke();
+    }
+  }
+
+  // `frame` gives the canvas's edges in world units, and its pixels to a unit.
+  function paint(pen, layers, frame) {
+    const margin = 20 / frame.scale;
+    for (const { shapes, styles, groups } of layers) {
+      const { boxes, kinds } = shapes;
+      groups.forEach((parts, index) => {
+        const style = styles[index];
+        if (!style || frame.zoom < (style.minZoom ?? 0)) return;
+        const seen = [[], [], []];
+        for (const part of parts) {
+          const at = 4 * part;
+          if (boxes[at] > frame.right + margin || boxes[at + 2] < frame.left - margin) continue;
+          if (boxes[at + 1] > frame.bottom + margin || boxes[at + 3] < frame.top - margin) continue;
+          seen[kinds[part]].push(part);
+        }
+        for (const [kind, painter] of [[2, paintAreas], [1, paintLines], [0, paintDots]]) {
+          if (!seen[kind].length) continue;
+          pen.save();
+          pen.strokeStyle = pen.fillStyle = style.colour;
+          pen.globalAlpha = style.opacity ?? 1;
+          pen.setLineDash(style.dashed ? [6, 6] : []);
+          painter(pen, shapes, seen[kind], style, frame);
+          pen.restore();
+        }
+      });
+    }
+  }
+
+  // Text goes in as text nodes, never as markup.
+  function element(tag, className, ...children) {
+    const made = document.createElement(tag);
+    made.className = className;
+    made.append(...children.filter(Boolean));
+    return made;
+  }
+
+  function legendRow(style, kind) {
+    const key = element("span", `sr-key sr-key-${["dot", "line", "area"][kind]}`);
+    key.style.setProperty("--colour", style.colour);
+    key.style.setProperty("--size", `${Math.min(style.size ?? DEFAULT_WIDTHS[kind], kind ? 6 : 12)}px`);
+    key.style.setProperty("--fill", `${Math.round((style.fill ?? 0) * 100)}%`);
+    key.classList.toggle("sr-key-dashed", Boolean(style.dashed));
+    return element("li", "", key, style.label, style.note && element("small", "", style.note));
+  }
+
+  function writeLegend(box, layers) {
+    const blocks = layers.toReversed().flatMap(({ title, subtitle, styles, groups, shapes }) => {
+      const rows = styles.flatMap((style, index) =>
+        style?.label ? [legendRow(style, shapes.kinds[groups[index][0] ?? 0] ?? 1)] : [],
+      );
+      if (!rows.length) return [];
+      const heading = title && element("strong", "", title, subtitle && element("small", "", subtitle));
+      return [element("div", "", heading, element("ul", "", ...rows.reverse()))];
+    });
+    const legend = element("details", "", element("summary", "", "Legend"), ...blocks);
+    legend.open = box.firstChild?.open ?? true;
+    box.replaceChildren(...(blocks.length ? [legend] : []));
+  }
+
+  window.streetrisk = { ...window.streetrisk, inkWidth, paint, element, writeLegend };
+})();

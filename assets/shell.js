@@ -1,0 +1,76 @@
+// Moves between pages with no reload, and keeps the address true to what is shown.
+(() => {
+  const OWN_PAGE = /^\/(studies\/[^/]+\/[a-z]+)?$/;
+  const address = () => ({ path: location.pathname, search: location.search, at: Date.now() });
+  // Between a click on a link and the new page, the old page must leave the address alone.
+  let moving = false;
+
+  function visit() {
+    moving = true;
+    window.dash_clientside.set_props("shell-address", { data: address() });
+  }
+
+  function go(href) {
+    const target = new URL(href, location.href);
+    if (target.origin !== location.origin || !OWN_PAGE.test(target.pathname)) {
+      return location.assign(target);
+    }
+    if (target.href !== location.href) history.pushState(null, "", target);
+    visit();
+  }
+
+  function remember(query) {
+    if (moving) return;
+    const target = new URL(location.href);
+    for (const [key, value] of Object.entries(query)) {
+      if (value === null || value === undefined) target.searchParams.delete(key);
+      else target.searchParams.set(key, value);
+    }
+    target.search = target.search.replaceAll("%2C", ",");
+    if (target.href !== location.href) history.replaceState(null, "", target);
+  }
+
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest?.("a[href]");
+    const plain = !(event.button || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
+    if (!link || !plain || event.defaultPrevented || link.target) return;
+    if (link.classList.contains("sr-skip")) {
+      event.preventDefault();
+      return document.getElementById("shell-page").focus();
+    }
+    if (link.origin !== location.origin || !OWN_PAGE.test(link.pathname)) return;
+    event.preventDefault();
+    go(link.href);
+  });
+  window.addEventListener("popstate", visit);
+  // Dash's own links announce themselves this way.
+  window.addEventListener("_dashprivate_pushstate", visit);
+
+  const streetriskShell = {
+    start: address,
+    remember({ query }) {
+      remember(query);
+    },
+    obey({ href }) {
+      if (href) go(href);
+      else visit();
+    },
+    arrived({ title }) {
+      const page = document.getElementById("shell-page");
+      // As after a full load, the keyboard and a screen reader start from the new page.
+      if (moving && document.title !== title) {
+        page.scrollTo(0, 0);
+        page.focus({ preventScroll: true });
+      }
+      moving = false;
+      document.title = title;
+    },
+    notify({ message, at }) {
+      const shown = { id: `notice-${at}`, action: "show", message, color: "red", autoClose: 15000 };
+      window.dash_clientside.set_props("shell-toasts", { sendNotifications: [shown] });
+    },
+  };
+
+  window.streetrisk = { ...window.streetrisk, remember };
+  window.dash_clientside = { ...window.dash_clientside, streetriskShell };
+})();

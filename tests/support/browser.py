@@ -1,0 +1,170 @@
+"""Driving the dashboard in a Chromium that can reach nothing but this machine."""
+
+import os
+import re
+import shutil
+from contextlib import contextmanager
+from pathlib import Path
+
+from streetrisk.app.ui.navigation import page_href
+
+HOSTILE = "<b>=1+1</b> #let x"
+LAPTOP = {"width": 1366, "height": 768}
+TABLET = {"width": 820, "height": 1180}
+# Generous, because a busy machine must not fail a test.
+TIMEOUT_MS = 90_000
+
+_OUTSIDE = re.compile(r"^(?!https?://127\.0\.0\.1[:/]|blob:|data:)")
+_TILE = re.compile(r"/\d+/\d+/\d+\.png$")
+_ARGUMENTS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+# Counts requests in flight, and notes when the last one ended.
+_WATCH = """{
+  const plain = window.fetch;
+  window.traffic = {open: 0, last: 0};
+  window.fetch = (...given) => {
+    traffic.open++;
+    return plain(...given).finally(() => { traffic.open--; traffic.last = performance.now(); });
+  };
+}"""
+_SETTLED = """since => {
+  const busy = traffic.open || !document.querySelector("#shell-nav a")
+    || document.querySelector('[data-dash-is-loading="true"], #shell[aria-busy="true"]')
+    || document.querySelector(".sr-map:not([data-state]), .sr-map[data-state=loading]")
+    || [...document.querySelectorAll(".sr-chart:not(:has(.main-svg)), .sr-grid:not(:has([role]))")]
+      .some((undrawn) => undrawn.checkVisibility());
+  traffic.calm = busy ? 0 : (traffic.calm ?? 0) + 1;
+  return traffic.calm > 3 && performance.now() - Math.max(since, traffic.last) > 250;
+}"""
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_ARGUMENTS)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+@contextmanager
+def guarded_page(browser, url, **options):
+    """Yield a page whose `problems` lists console errors and attempts to leave this machine."""
+    context = browser.new_context(
+        **{"base_url": url, "viewport": LAPTOP, "reduced_motion": "reduce", **options}
+    )
+    context.set_default_timeout(TIMEOUT_MS)
+    context.add_init_script(_WATCH)
+    problems, tiles = [], []
+
+    def block(route):
+        address = route.request.url
+        if _TILE.search(address):
+            tiles.append(address)
+        else:
+            problems.append(f"asked for {address}")
+        route.abort()
+
+    def hear(message):
+        if message.type == "error" and not _TILE.search(message.location.get("url", "")):
+            problems.append(f"{message.text} ({message.location.get('url', '')})")
+
+    context.route(_OUTSIDE, block)
+    context.on("console", hear)
+    context.on("weberror", lambda error: problems.append(error.error.stack or str(error.error)))
+    page = context.new_page()
+    page.problems, page.tiles = problems, tiles
+    try:
+        yield page
+    finally:
+        context.close()
+
+
+@contextmanager
+def browse(url, **options):
+    with chromium() as browser, guarded_page(browser, url, **options) as page:
+        yield page
+
+
+def settle(page):
+    """Wait until no callback is running, and every map, chart and table is drawn."""
+    since = page.evaluate("traffic.calm = 0, performance.now()")
+    page.wait_for_function(_SETTLED, arg=since, polling=50)
+
+
+def open_page(page, study, name, **query):
+    page.goto(page_href(study.id, name, **query))
+    settle(page)
+
+
+def choose(page, label, option):
+    """Pick an option of the Select with this label."""
+    page.get_by_label(label, exact=True).and_(page.locator("input:visible")).click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def map_point(page, name, lon, lat):
+    """Bring a place into view, and return its position on the screen."""
+    page.locator(f'.sr-map[data-map="{name}"]').scroll_into_view_if_needed()
+    return page.evaluate(
+        """([name, lon, lat]) => {
+          const {map, box} = streetrisk.views.get(name);
+          const edge = box.getBoundingClientRect();
+          const where = () => map.latLngToContainerPoint([lat, lon]).add([edge.x, edge.y]);
+          const covered = !box.contains(document.elementFromPoint(where().x, where().y));
+          if (covered) map.panTo([lat, lon], {animate: false});
+          return [where().x, where().y];
+        }""",
+        [name, lon, lat],
+    )
+
+
+def click_map(page, name, lon, lat):
+    page.mouse.click(*map_point(page, name, lon, lat))
+    settle(page)
+
+
+def map_layers(page, name, highlight=False):
+    """Return the drawn layers: each has a `name`, and `styles` with the `rows` that they draw."""
+    return page.evaluate(
+        """([name, sheet]) => streetrisk.views.get(name).sheets[sheet].layers
+          .filter((layer) => !layer.isGround)
+          .map(({name, title, styles, groups, shapes}) => ({name, title, styles: styles
+            .map((style, i) => style && {
+              ...style, rows: [...new Set(groups[i].map((part) => shapes.rows[part]))]})
+            .filter(Boolean)}))""",
+        [name, "highlight" if highlight else "layers"],
+    )
+
+
+def check_axe(page):
+    """Fail on any serious or critical accessibility fault."""
+    from axe_playwright_python.sync_playwright import Axe
+
+    faults = [
+        f"{fault['id']}: {node['html'][:200]}\n{node['failureSummary']}"
+        for fault in Axe().run(page).response["violations"]
+        if fault["impact"] in ("serious", "critical")
+        for node in fault["nodes"][:3]
+    ]
+    assert not faults, "\n".join(faults)
+
+
+def screenshot(page, name):
+    """Save a picture if STREETRISK_SCREENSHOTS names a folder."""
+    if folder := os.environ.get("STREETRISK_SCREENSHOTS"):
+        page.screenshot(path=Path(folder) / f"{name}.png")
