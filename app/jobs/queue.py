@@ -29,24 +29,27 @@ from .supervisor import INTERRUPTED, out_of_time
 KEPT_OF_EACH_KIND = 10
 # A supervisor enforces the time limit. This much later, the supervisor itself is stuck.
 GRACE_S = 60
+LONGEST_WAIT_S = 24 * 3600
+NEVER_STARTED = "This waited for a day and never started. Start it again."
 
 
 def submit(study: Study, kind: str, params: dict[str, Any] | None = None) -> Job:
     """Queue a job, or return the same one if it is already queued or running."""
     config = current_config()
-    params = json.loads(json.dumps(params or {}))
+    asked = json.loads(json.dumps(params or {}))
+    # A killed job must not pass for one that is still going.
     latest(study, kind)
     with atomic.locked(study.folder):
         earlier = [read_job(study.folder, job_id) for job_id in job_ids(study.folder, kind)]
         for job in earlier:
-            if job.active and job.params == params:
+            if job.active and job.params == asked:
                 return job
         # Ids sort by age even where the clock is coarse, or is set back.
         serial = max([time.time_ns(), *(int(job.id[:16], 16) + 1 for job in earlier)])
         job = Job(
             id=f"{serial:016x}-{kind}",
             kind=kind,
-            params=params,
+            params=asked,
             submitted=time.time(),
             limit_s=config.job_minutes * 60,
             limit_mb=config.job_memory_mb,
@@ -95,5 +98,13 @@ def wait(study: Study, job_id: str, *, timeout_s: float = float("inf")) -> Job:
 
 
 def _send(study: Study, job: Job) -> Job:
-    pool.send(current_config(), study.folder, job.id)
+    config = current_config()
+    if time.time() > job.submitted + LONGEST_WAIT_S:
+        return fail_job(study.folder, job.id, NEVER_STARTED)
+    if config.broker_url:
+        # Celery is not installed on a laptop.
+        from . import workers
+
+        return workers.send(config, study.folder, job)
+    pool.send(config, study.folder, job.id)
     return job

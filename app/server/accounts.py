@@ -123,7 +123,11 @@ class Accounts:
         for user in self._users("WHERE subject = ?", subject):
             return user
         with self._database() as database:
-            query = "UPDATE users SET subject = ? WHERE name = ? AND subject IS NULL"
+            # An email claim alone must never take over an account that has a password.
+            query = (
+                "UPDATE users SET subject = ? "
+                "WHERE name = ? AND subject IS NULL AND password_hash IS NULL"
+            )
             linked = email and database.execute(query, (subject, _plain(email))).rowcount
         if email and linked:
             return self.find(email)

@@ -8,12 +8,13 @@ from flask import Flask, Response, g, jsonify, request
 from werkzeug.exceptions import HTTPException
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from ...models.errors import InputError, StreetRiskError
+from ...models.errors import StreetRiskError
 from ..store.errors import ConflictError, DiskFullError, NotFoundError
-from . import uploads  # noqa: F401 (importing it declares its routes)
+from . import health, uploads  # noqa: F401 (importing uploads declares its route)
 from .config import ServerConfig
 from .guard import RefusedError
 from .origin import refuse_other_sites
+from .sign_in import require_accounts
 
 # Uploads raise this for themselves. Nothing else is read into memory above it.
 LARGEST_REQUEST_BYTES = 32 * 2**20
@@ -31,11 +32,7 @@ log = logging.getLogger("streetrisk")
 
 
 def create_server(config: ServerConfig) -> Flask:
-    try:
-        config.data_dir.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        cause = f"This cannot be the data folder ({error.strerror})."
-        raise InputError(cause, "Name another with --data-dir.", str(config.data_dir)) from None
+    config.prepare()
     server = Flask(__name__, static_folder=None)
     server.extensions["streetrisk"] = config
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
@@ -43,6 +40,13 @@ def create_server(config: ServerConfig) -> Flask:
         server.wsgi_app = ProxyFix(server.wsgi_app, x_for=config.proxies, x_proto=config.proxies)
     server.before_request(_start_clock)
     server.before_request(refuse_other_sites)
+    server.register_blueprint(health.routes)
+    if config.accounts:
+        require_accounts(server, config)
+    if config.oidc_issuer:
+        from .oidc import add_oidc
+
+        add_oidc(server, config)
     server.after_request(_finish)
     server.register_error_handler(StreetRiskError, _explain)
     server.register_error_handler(HTTPException, _explain_refusal)

@@ -1,6 +1,7 @@
 """How this installation runs. Each field is also the variable STREETRISK_<FIELD>."""
 
 import os
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Self
 
@@ -8,6 +9,7 @@ import platformdirs
 from flask import current_app, has_app_context
 from pydantic import Field, model_validator
 
+from ...models.errors import InputError
 from ...models.strict import Strict
 
 PREFIX = "STREETRISK_"
@@ -23,7 +25,7 @@ class ServerConfig(Strict):
     # The address that users type. An https one makes cookies secure.
     public_url: str | None = Field(default=None, pattern=r"^https?://[^/\s]+/?$")
     proxies: int = Field(default=0, ge=0, le=10)
-    broker_url: str | None = Field(default=None, repr=False)
+    broker_url: str | None = Field(default=None, repr=False, pattern=r"^rediss?://")
     job_slots: int = Field(default=2, ge=1, le=256)
     job_minutes: float = Field(default=120, gt=0)
     job_memory_mb: int = Field(default=8192, ge=1)
@@ -48,6 +50,16 @@ class ServerConfig(Strict):
     def state_dir(self) -> Path:
         """Holds the accounts, the session key and the workers' locks."""
         return self.data_dir / STATE
+
+    def prepare(self) -> None:
+        """Make the data folder, and say now what would otherwise fail at the first job."""
+        try:
+            self.data_dir.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            cause = f"This cannot be the data folder ({error.strerror})."
+            raise InputError(cause, "Name another with --data-dir.", str(self.data_dir)) from None
+        if self.broker_url and not (find_spec("celery") and find_spec("redis")):
+            raise InputError(f"{PREFIX}BROKER_URL needs Celery.", 'Install "streetrisk[server]".')
 
     @classmethod
     def from_environment(cls, **given: Any) -> Self:

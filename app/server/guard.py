@@ -97,8 +97,13 @@ def notify(message: str) -> None:
     set_props(NOTICE, {"data": {"message": message, "at": time.time()}})
 
 
-def callback(*dependencies: Any, role: Need, **options: Any) -> Callable[[F], F]:
-    """Declare a Dash callback. Unless `role` is "user", its first argument is the open Study."""
+def callback(
+    *dependencies: Any, role: Need, study_from: str = STUDY, **options: Any
+) -> Callable[[F], F]:
+    """Declare a Dash callback. Unless `role` is "user", its first argument is a Study.
+
+    That is the open study, or the one whose id is in the store named by `study_from`.
+    """
 
     def declare(function: F) -> F:
         @wraps(function)
@@ -118,7 +123,7 @@ def callback(*dependencies: Any, role: Need, **options: Any) -> Callable[[F], F]
                 raise PreventUpdate from None
 
         checked.guarded = Guarded(role)  # pyright: ignore[reportAttributeAccessIssue]
-        hidden = [] if role == "user" else [State(STUDY, "data")]
+        hidden = [] if role == "user" else [State(study_from, "data")]
         _declared.append(lambda app: app.callback(*dependencies, *hidden, **options)(checked))
         return function
 

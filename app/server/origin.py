@@ -45,7 +45,7 @@ def _follows_a_link() -> bool:
         request.method in SAFE_METHODS
         and request.headers.get("Sec-Fetch-Mode") == "navigate"
         and request.headers.get("Sec-Fetch-Dest") == "document"
-        and not request.path.startswith("/api/")
+        and not request.path.startswith(("/api/", "/sign-out"))
     )
 
 

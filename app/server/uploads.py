@@ -1,6 +1,5 @@
 """Files stream from the browser to disk, one a request, and appear only when whole."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +8,9 @@ from flask import abort, request
 from ...models.errors import InputError
 from ..store import atomic
 from ..store.errors import ConflictError
-from ..store.inputs import INPUTS, safe_name
+from ..store.inputs import DROP, INPUTS, safe_name
 from ..store.study import Study
+from ..store.sweep import sweep
 from .guard import config, route
 
 CHUNK_BYTES = 2**20
@@ -39,10 +39,11 @@ def receive(target: Path) -> None:
 @route("uploads/<drop>", role="edit", methods=("POST",))
 def upload_input(study: Study, drop: str) -> dict[str, Any]:
     """Store one file of a drop, whose name the browser chose at random."""
-    if not re.fullmatch(r"[0-9a-f]{12}", drop):
+    if not DROP.fullmatch(drop):
         abort(400, "The upload's address is not valid.")
     relative = f"{INPUTS}/{drop}/{safe_name(request.args.get('name', ''))}"
     target = study.path(relative)
+    sweep(study)
     with atomic.scratch(study.folder) as staged:
         receive(staged / "file")
         atomic.flush(staged / "file")

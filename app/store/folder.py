@@ -8,9 +8,10 @@ from ...models.errors import InputError
 from ...models.results import Results
 from ...models.settings import Settings
 from . import atomic
-from .inputs import with_paths
+from .paths import with_paths
 from .settings_file import SETTINGS_FILE, dump_settings, load_config
 from .study import Study
+from .sweep import sweep
 
 # What a file manager, or a first write that was killed, leaves in an empty folder.
 LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", atomic.LOCK, atomic.SCRATCH_PREFIX)
@@ -63,4 +64,5 @@ def write_study(results: Results, out: Path, *, base: Path) -> Study:
     summary = {**results.summary, "settings": settings.model_dump(mode="json")}
     moved = replace(results, settings=settings, summary=summary)
     study.commit_results(moved, asked=settings, adopt=True)
+    sweep(study)
     return study

@@ -7,39 +7,17 @@ running analysis is not disturbed by an upload.
 import hashlib
 import re
 import shutil
-from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import Any
 
 from ...models.errors import InputError
-from ...models.intake.sources import Inputs, Source
 from . import atomic
 
 INPUTS = "inputs"
+DROP = re.compile(r"[0-9a-f]{12}")
 SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj"}
 WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 LONGEST_NAME_BYTES = 150
-
-
-def sources(inputs: Inputs) -> Iterator[Source]:
-    for _, value in inputs:
-        for source in value if isinstance(value, list) else [value]:
-            if isinstance(source, Source):
-                yield source
-
-
-def with_paths(inputs: Inputs, new_path: Callable[[str], str]) -> Inputs:
-    """Return the same inputs with each path replaced."""
-
-    def moved(value: Any) -> Any:
-        if isinstance(value, list):
-            return [moved(item) for item in value]
-        if isinstance(value, Source):
-            return value.model_copy(update={"path": new_path(value.path)})
-        return value
-
-    return inputs.model_copy(update={name: moved(value) for name, value in inputs})
 
 
 def inside(folder: Path, relative: str) -> Path:

@@ -13,7 +13,8 @@ from .access import ACCESS_FILE, Access
 from .documents import DOCUMENTS
 from .errors import NotFoundError
 from .folder import is_study
-from .inputs import INPUTS, parts_of, sources
+from .inputs import INPUTS, parts_of
+from .paths import paths
 from .runs import RUN_FILE
 from .settings_file import SETTINGS_FILE, dump_settings
 from .study import FILES, RESULT_FILES, Study, slug, study_id
@@ -54,7 +55,7 @@ class Library:
     def copy(self, study: Study, *, name: str, owner: str | None = None) -> Study:
         study.settings.changed(name=name)
         with self.building(name, owner=owner) as (staged, target):
-            snapshot(study, staged)
+            _copy(snapshot(study, staged), staged)
             Study(staged).change_settings(lambda settings: settings.changed(name=name))
         return Study(target)
 
@@ -92,21 +93,34 @@ class Library:
         return [self.data_dir, *(path for path in children if not path.name.startswith("."))]
 
 
-def snapshot(study: Study, into: Path) -> None:
-    """Copy one consistent state of a study, without its sharing, jobs or remakeable files."""
+def snapshot(study: Study, into: Path) -> dict[str, Path]:
+    """Return one consistent state of a study, as files by their names within it.
 
-    def copy(paths: list[Path]) -> None:
-        for path in paths:
-            relative = path.relative_to(study.folder)
-            hidden = any(part.startswith(".") for part in relative.parts)
-            if path.is_file() and not hidden and path.resolve().is_relative_to(study.folder):
-                (into / relative).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(path, into / relative)
+    Files that can be replaced are copied to `into`. Inputs never are, so they stay where they
+    are. Sharing, jobs and files that can be made again are left out.
+    """
+
+    def held(paths: list[Path]) -> dict[str, Path]:
+        return {
+            name: path
+            for path in paths
+            if "/." not in "/" + (name := path.relative_to(study.folder).as_posix())
+            and path.is_file()
+            and path.resolve().is_relative_to(study.folder)
+        }
 
     with atomic.locked(study.folder):
-        copy([study.folder / name for name in TOP_FILES])
-        copy(list((study.folder / DOCUMENTS).glob("*.json")))
-    # Inputs are never overwritten, so these large files need no lock.
-    named = [study.path(source.path) for source in sources(Study(into).settings.inputs)]
-    held = (study.folder / INPUTS).rglob("*")
-    copy(sorted({*held, *(part for path in named for part in parts_of(path))}))
+        top = [study.folder / name for name in TOP_FILES]
+        small = held([*top, *(study.folder / DOCUMENTS).glob("*.json")])
+        _copy(small, into)
+    named = [study.path(path) for path in paths(Study(into).settings.inputs)]
+    parts = [part for path in named for part in parts_of(path)]
+    inputs = held([*(study.folder / INPUTS).rglob("*"), *parts])
+    return inputs | {name: into / name for name in small}
+
+
+def _copy(files: dict[str, Path], into: Path) -> None:
+    for name, path in files.items():
+        if path != into / name:
+            (into / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, into / name)

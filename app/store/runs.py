@@ -2,10 +2,14 @@
 
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
+
+from pydantic import AwareDatetime
 
 from ...models.settings import Settings
-from .inputs import fingerprint, sources, with_paths
+from ...models.strict import Strict
+from .inputs import fingerprint
+from .paths import paths, with_paths
 
 RUN_FILE = "run.json"
 # Results follow these without a new fit. Any other setting, a future one included, needs a run.
@@ -23,30 +27,31 @@ LABELS = {
 }
 
 
-def describe_run(settings: Settings, folder: Path) -> dict[str, Any]:
-    """Record the settings as they were asked for, and the contents of the files they name."""
-    return {
-        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
-        "settings": settings.model_dump(mode="json"),
-        "files": {s.path: fingerprint(folder / s.path) for s in sources(settings.inputs)},
-    }
+class Run(Strict):
+    """The settings as they were asked for, and a digest of each file that they name."""
 
+    finished: AwareDatetime
+    settings: Settings
+    files: dict[str, str]
 
-def changes_since(run: dict[str, Any], settings: Settings, folder: Path) -> list[str]:
-    """Return a sentence for each change that the results do not reflect."""
-    before = _fitted(Settings.parse(run["settings"], file=RUN_FILE), run["files"])
-    now = _fitted(settings, describe_run(settings, folder)["files"])
-    return [
-        f"{LABELS.get(name, f'The {name} setting has')} changed since the last run."
-        for name in now
-        if now[name] != before[name]
-    ]
+    @classmethod
+    def now(cls, settings: Settings, folder: Path) -> Self:
+        files = {path: fingerprint(folder / path) for path in paths(settings.inputs)}
+        return cls(finished=datetime.now(UTC), settings=settings, files=files)
 
+    def changes(self, settings: Settings, folder: Path) -> list[str]:
+        """Return a sentence for each change that the results do not reflect."""
+        before, after = self._fitted(), self.now(settings, folder)._fitted()
+        return [
+            f"{LABELS.get(name, f'The {name} setting has')} changed since the last run."
+            for name in after
+            if after[name] != before[name]
+        ]
 
-def _fitted(settings: Settings, digests: dict[str, str]) -> dict[str, Any]:
-    # Files compare by contents, so dropping the same file again changes nothing.
-    inputs = with_paths(settings.inputs, lambda path: digests.get(path, ""))
-    return {
-        **inputs.model_dump(exclude=set(LIVE_INPUTS)),
-        **settings.model_dump(exclude={"inputs", *LIVE_SETTINGS}),
-    }
+    def _fitted(self) -> dict[str, Any]:
+        # Files compare by contents, so dropping the same file again changes nothing.
+        inputs = with_paths(self.settings.inputs, lambda path: self.files.get(path) or path)
+        return {
+            **inputs.model_dump(exclude=set(LIVE_INPUTS)),
+            **self.settings.model_dump(exclude={"inputs", *LIVE_SETTINGS}),
+        }

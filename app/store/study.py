@@ -1,7 +1,6 @@
 """A study folder. Any number of threads and processes may use the same one."""
 
 import hashlib
-import json
 import re
 from collections.abc import Callable, Hashable
 from contextlib import AbstractContextManager
@@ -18,7 +17,8 @@ from . import atomic, inputs
 from .documents import CONFLICT, Documents, parse_json, revision_of
 from .errors import ConflictError, NoResultsError, NotFoundError
 from .memo import Memo
-from .runs import LIVE_INPUTS, LIVE_SETTINGS, RUN_FILE, changes_since, describe_run
+from .paths import paths
+from .runs import LIVE_INPUTS, LIVE_SETTINGS, RUN_FILE, Run
 from .settings_file import SETTINGS_FILE, dump_settings, parse_settings
 
 T = TypeVar("T")
@@ -132,18 +132,18 @@ class Study:
         """When the last run ended."""
         if not self.has_results:
             return None
-        if run := self._read_json(RUN_FILE):
-            return datetime.fromisoformat(run["finished"])
+        if run := self._run():
+            return run.finished
         return datetime.fromtimestamp((self.folder / SUMMARY_FILE).stat().st_mtime, UTC)
 
     def stale_reasons(self) -> list[str]:
         """Return a sentence for each change that calls for a new run."""
         if not self.has_results:
             return []
-        run = self._read_json(RUN_FILE)
+        run = self._run()
         if run is None:
             return ["There is no record of which files these results were made from."]
-        return changes_since(run, self.settings, self.folder)
+        return run.changes(self.settings, self.folder)
 
     def commit_results(self, results: Results, *, asked: Settings, adopt: bool = False) -> None:
         """Replace the results with those made from `asked`, which `adopt` also saves."""
@@ -152,8 +152,8 @@ class Study:
         self._check_paths(asked)
         with atomic.scratch(self.folder) as staged:
             write_results(results, staged)
-            run = describe_run(asked, self.folder)
-            (staged / RUN_FILE).write_bytes(json.dumps(run, indent=1).encode())
+            run = Run.now(asked, self.folder)
+            (staged / RUN_FILE).write_bytes(run.model_dump_json(indent=1).encode())
             if adopt:
                 (staged / SETTINGS_FILE).write_bytes(dump_settings(asked).encode())
             atomic.commit(staged, self.folder)
@@ -204,8 +204,12 @@ class Study:
         return revision_of(text.encode())
 
     def _check_paths(self, settings: Settings) -> None:
-        for source in inputs.sources(settings.inputs):
-            self.path(source.path)
+        for path in paths(settings.inputs):
+            self.path(path)
+
+    def _run(self) -> Run | None:
+        values = self._read_json(RUN_FILE)
+        return None if values is None else Run.parse(values, file=RUN_FILE)
 
     def _read_json(self, name: str) -> dict[str, Any] | None:
         atomic.settle(self.folder)

@@ -1,0 +1,65 @@
+"""Signing in through an OpenID Connect provider: the code flow, with PKCE."""
+
+import logging
+from typing import Any
+
+from authlib.common.errors import AuthlibBaseError
+from authlib.integrations.flask_client import OAuth
+from flask import Blueprint, Flask, session
+from joserfc.errors import JoseError
+from requests import RequestException
+
+from ...models.errors import StreetRiskError
+from .config import ServerConfig
+from .sign_in import accounts, admit, destination, form
+
+CALLBACK = "/sign-in/oidc/callback"
+FAILED = "Signing in with your agency account did not work. Try again, or tell your administrator."
+PROVIDER_FAULTS = (AuthlibBaseError, JoseError, RequestException, KeyError, ValueError)
+
+log = logging.getLogger("streetrisk")
+
+
+def add_oidc(server: Flask, config: ServerConfig) -> None:
+    issuer = str(config.oidc_issuer).rstrip("/")
+    provider: Any = OAuth(server).register(
+        "provider",
+        client_id=config.oidc_client_id,
+        client_secret=config.oidc_client_secret,
+        server_metadata_url=f"{issuer}/.well-known/openid-configuration",
+        client_kwargs={
+            "scope": "openid email",
+            "code_challenge_method": "S256",
+            "default_timeout": 10,
+        },
+    )
+    routes = Blueprint("oidc", __name__)
+
+    @routes.get("/sign-in/oidc")
+    def start() -> Any:
+        session["next"] = destination()
+        try:
+            return provider.authorize_redirect(str(config.public_url).rstrip("/") + CALLBACK)
+        except PROVIDER_FAULTS as error:
+            log.error("the OpenID provider cannot be used: %r", error)
+            return form(FAILED, 502)
+
+    @routes.get(CALLBACK)
+    def finish() -> Any:
+        try:
+            # Authlib checks the state, then the token's signature, issuer, audience and nonce.
+            claims = provider.authorize_access_token()["userinfo"]
+        except PROVIDER_FAULTS as error:
+            log.warning("an OpenID sign-in was refused: %r", error)
+            return form(FAILED, 401)
+        # An agency's own directory, such as Entra ID, often leaves this claim out.
+        verified = claims.get("email_verified", True) in (True, "true")
+        try:
+            subject = f"{issuer} {claims['sub']}"
+            user = accounts().match_identity(subject, claims.get("email") if verified else None)
+            return admit(user, session.get("next", "/"))
+        except StreetRiskError as error:
+            log.warning("OpenID user %r was not admitted: %s", claims.get("email"), error)
+            return form(str(error), 403)
+
+    server.register_blueprint(routes)
