@@ -4,6 +4,7 @@ import logging
 from importlib.resources import files
 from importlib.util import find_spec
 
+import font_source_sans_pro
 from dash import Dash, _dash_renderer
 from werkzeug.exceptions import HTTPException
 
@@ -14,7 +15,6 @@ from .ui import maps, shell  # noqa: F401 (importing maps declares its route)
 from .ui.navigation import PAGES
 
 # The report's typeface, which assets/base.css asks for from its package.
-_FONT_PACKAGE = "font_source_sans_pro"
 _FONT_FILES = {f"files/SourceSansPro-{weight}.otf" for weight in ("Regular", "Semibold")}
 
 _INDEX = """<!DOCTYPE html>
@@ -53,7 +53,7 @@ def create_app(config: ServerConfig) -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
-    app.registered_paths[_FONT_PACKAGE] |= _FONT_FILES
+    app.registered_paths[font_source_sans_pro.__name__] |= _FONT_FILES
     app.layout = shell.layout()
     for page in PAGES.values():
         if find_spec(f".pages.{page.name}", __package__):

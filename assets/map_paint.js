@@ -134,7 +134,7 @@
       return [element("div", "", heading, element("ul", "", ...rows.reverse()))];
     });
     const legend = element("details", "", element("summary", "", "Legend"), ...blocks);
-    legend.open = box.firstChild?.open ?? true;
+    legend.open = box.firstChild?.open ?? box.parentNode.clientHeight > 320;
     box.replaceChildren(...(blocks.length ? [legend] : []));
   }
 

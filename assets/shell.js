@@ -1,6 +1,7 @@
 // Moves between pages with no reload, and keeps the address true to what is shown.
 (() => {
   const OWN_PAGE = /^\/(studies\/[^/]+\/[a-z]+)?$/;
+  const LEAVE = "Leave this page without saving your changes?";
   const address = () => ({ path: location.pathname, search: location.search, at: Date.now() });
   // Between a click on a link and the new page, the old page must leave the address alone.
   let moving = false;
@@ -40,7 +41,7 @@
     }
     if (link.origin !== location.origin || !OWN_PAGE.test(link.pathname)) return;
     event.preventDefault();
-    go(link.href);
+    if (!document.querySelector(".sr-unsaved") || confirm(LEAVE)) go(link.href);
   });
   window.addEventListener("popstate", visit);
   // Dash's own links announce themselves this way.
