@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..arrays import best_rows, changes, dominant, ratio
+from ..arrays import best_rows, changes, dominant, ratio, running_total
 from ..settings import NetworkSettings
 from ..vocabulary import CLASSES, METRES_PER_FOOT, METRES_PER_MILE
 from .carriageways import find_twins
@@ -90,6 +90,21 @@ def build_network(lines: gpd.GeoDataFrame, settings: NetworkSettings) -> Network
     )
     intersections = _intersections(junctions, names, named).set_crs(lines.crs)
     return Network(segments, intersections, junctions, overlaps, layout.ring)
+
+
+def approaches(network: Network, reach_m: float) -> np.ndarray:
+    """Return rows of intersection, segment, and the segment's metres in reach of it."""
+    junctions, corridor = network.junctions, network.column("corridor_id")
+    length_m = network.column("miles") * METRES_PER_MILE
+    start_m = running_total(corridor, length_m)
+    row = np.repeat(np.arange(len(junctions)), 3)
+    segment = junctions["segment"].to_numpy()[row] + np.tile([-1, 0, 1], len(junctions))
+    exists = (segment >= 0) & (segment < len(corridor))
+    row, segment = row[exists], segment[exists]
+    along = junctions["along"].to_numpy()[row] - start_m[segment]
+    metres = np.minimum(along + reach_m, length_m[segment]) - np.maximum(along - reach_m, 0)
+    keep = (corridor[segment] == junctions["corridor"].to_numpy()[row]) & (metres > TINY_M)
+    return np.column_stack([junctions["intersection"].to_numpy()[row], segment, metres])[keep]
 
 
 def class_names(rank: np.ndarray) -> pd.api.extensions.ExtensionArray:

@@ -1,16 +1,20 @@
 """The Stan runner's stanli side."""
 
 import os
+import threading
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import stanli
+from scipy.optimize import minimize
 
 from .draws import Diagnostics, Draws
 
 HESSIAN_STEP = 1e-4
+_COMPILER = threading.Lock()
 
 
 def sample(
@@ -25,7 +29,7 @@ def sample(
     metric: str,
     inits: Mapping[str, Any] | None,
 ) -> Draws:
-    model = stanli.Model(stan_file=file, data=dict(data), seed=seed)
+    model = _model(file, data, seed)
     fit = model.sample(
         chains=chains,
         parallel_chains=min(chains, os.cpu_count() or 1),
@@ -48,7 +52,7 @@ def sample(
 
 
 def simulate(file: Path, data: Mapping[str, Any], *, draws: int, seed: int) -> Draws:
-    model = stanli.Model(stan_file=file, data=dict(data), seed=seed)
+    model = _model(file, data, seed)
     fit = model.sample(chains=1, seed=seed, warmup=0, samples=draws, adapt_engaged=False, refresh=0)
     return Draws(_variables(fit))
 
@@ -56,9 +60,18 @@ def simulate(file: Path, data: Mapping[str, Any], *, draws: int, seed: int) -> D
 def approximate(
     file: Path, data: Mapping[str, Any], *, inits: Mapping[str, Any], draws: int, seed: int
 ) -> Draws:
-    model = stanli.Model(stan_file=file, data=dict(data), seed=seed)
-    best = model.optimize(seed=seed, init=model.unconstrain(dict(inits)))
-    mode = np.asarray(best.unconstrained)
+    model = _model(file, data, seed)
+
+    def downhill(point: np.ndarray) -> tuple[float, np.ndarray]:
+        try:
+            density, gradient = model.log_prob_grad(point)
+        except RuntimeError:
+            return np.inf, np.zeros(len(point))
+        return -density, -gradient
+
+    # stanli's own optimiser crashes the process when it is called from a second thread.
+    start = model.unconstrain(dict(inits))
+    mode = minimize(downhill, start, jac=True, method="BFGS", options={"gtol": 1e-4}).x
     # stanli has no Laplace method, so take the curvature from differences of its gradients.
     gradient = model.log_prob_grad(mode)[1]
     steps = HESSIAN_STEP * np.eye(len(mode))
@@ -70,7 +83,17 @@ def approximate(
     points = mode + np.linalg.solve(root.T, noise).T
     owners = np.array([name.partition("[")[0] for name in model.constrained_names[: len(mode)]])
     variables = {n: points[:, owners == n].reshape(draws, *np.shape(inits[n])) for n in inits}
-    return Draws(variables, mode={name: np.asarray(best[name]) for name in inits})
+    return Draws(variables, mode={n: mode[owners == n].reshape(np.shape(inits[n])) for n in inits})
+
+
+@cache
+def _compiled(file: Path) -> str:
+    with _COMPILER:
+        return stanli.stan_to_mir(file.read_text(encoding="utf-8"))
+
+
+def _model(file: Path, data: Mapping[str, Any], seed: int) -> Any:
+    return stanli.Model(mir=_compiled(file), data=dict(data), seed=seed)
 
 
 def _variables(fit: Any) -> dict[str, np.ndarray]:

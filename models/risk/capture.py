@@ -1,0 +1,24 @@
+"""The share of crashes that fall on the top-ranked miles."""
+
+import numpy as np
+
+from ..arrays import ratio
+
+
+def capture_points(
+    scores: np.ndarray, miles: np.ndarray, crashes: np.ndarray, shares: np.ndarray
+) -> np.ndarray:
+    """Return the share of `crashes` on each share of the miles. Ties share by length."""
+    level, edges = ranked_levels(scores, miles)
+    return capture_by_level(edges, np.bincount(level, crashes), shares)
+
+
+def ranked_levels(scores: np.ndarray, miles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each row's place among the distinct scores, and the mile shares between places."""
+    level = np.unique(-scores, return_inverse=True)[1]
+    return level, np.append(0, np.cumsum(np.bincount(level, miles))) / miles.sum()
+
+
+def capture_by_level(edges: np.ndarray, crashes: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """As `capture_points`, from the crashes at each place of `ranked_levels`."""
+    return np.interp(shares, edges, ratio(np.append(0, np.cumsum(crashes)), crashes.sum()))

@@ -1,0 +1,161 @@
+"""What the systemic model knows about a segment. None of it uses the crashes being predicted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from ..network.build import Network
+from ..vocabulary import CLASSES
+from .surroundings import Surroundings
+
+# What can raise a place's risk. Stored results follow this order, so only add to its end.
+REASONS = (
+    "class",
+    "through",
+    "divided",
+    "junctions",
+    "crossings",
+    "area",
+    "traffic",
+    "speed",
+    "lanes",
+    "zone",
+    "transit",
+    "other modes",
+    "neighbours",
+)
+STOP_REACH_M = 120.0
+# Added above and below a ratio of observed to expected crashes, so that few crashes say little.
+RATIO_PRIOR = 0.5
+HISTORY_SD = 0.25
+
+Gather = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """`reason` names what a high value tells a planner, from REASONS, if anything."""
+
+    values: np.ndarray
+    reason: str | None = None
+    prior_sd: float = 0.5
+
+
+def standardised(values: np.ndarray, reason: str | None = None) -> Covariate:
+    """Scale to mean 0 and deviation 1. A missing value takes the mean."""
+    values = np.asarray(values, dtype=float)
+    known = values[~np.isnan(values)]
+    if not len(known) or known.std() < 1e-6:
+        return Covariate(np.zeros(len(values)))
+    return Covariate(np.nan_to_num((values - known.mean()) / known.std()).clip(-6, 6), reason)
+
+
+def class_covariates(rank: np.ndarray) -> list[Covariate]:
+    """One indicator for each class that occurs."""
+    local = CLASSES.index("Local Road")
+    return [
+        Covariate((rank == r) - np.mean(rank == r), "class" if r < local else None, prior_sd=1.0)
+        for r in np.unique(rank)
+    ]
+
+
+def street_covariates(
+    network: Network,
+    around: Surroundings,
+    crashes: np.ndarray,
+    *,
+    zone_rate: np.ndarray | None,
+    stops_xy: np.ndarray | None,
+) -> list[Covariate]:
+    """Describe the street and its setting. `crashes` counts only on other corridors."""
+    miles, corridor = network.column("miles"), network.column("corridor_id")
+    area_miles, area_crashes = around.area(miles), around.area(crashes)
+    usual = crashes.sum() / miles.sum()
+    found = [
+        *class_covariates(network.column("rank")),
+        standardised(np.log(miles)),
+        standardised(np.log(np.bincount(corridor, miles)[corridor]), "through"),
+        standardised(network.column("divided"), "divided"),
+        standardised(network.column("named")),
+        *_junction_covariates(network, crashes),
+        standardised(np.log(area_miles + 0.2)),
+        standardised(np.log((area_crashes + 0.5) / (area_miles + 0.5) + 0.05 * usual), "area"),
+        standardised(np.log(network.column("traffic").clip(50)), "traffic"),
+        standardised(network.column("speed"), "speed"),
+        standardised(network.column("lanes"), "lanes"),
+        standardised(network.column("oneway")),
+    ]
+    if zone_rate is not None:
+        found.append(standardised(np.log(zone_rate + 0.05 * zone_rate.mean() + 1e-12), "zone"))
+    if stops_xy is not None and len(stops_xy):
+        xy = network.segments[["x", "y"]].to_numpy()
+        stops = KDTree(stops_xy).query_ball_point(xy, STOP_REACH_M, return_length=True)
+        found.append(standardised(np.log1p(stops), "transit"))
+    return [covariate for covariate in found if covariate.values.any()]
+
+
+def _junction_covariates(network: Network, crashes: np.ndarray) -> list[Covariate]:
+    junctions, miles = network.junctions, network.column("miles")
+    at, segment, corridor = (
+        junctions[c].to_numpy() for c in ("intersection", "segment", "corridor")
+    )
+
+    def of_cross_streets(values: np.ndarray | pd.Series) -> np.ndarray:
+        return np.maximum(np.bincount(at, values)[at] - np.asarray(values), 0)
+
+    def on_segment(values: np.ndarray, reason: str) -> Covariate:
+        return standardised(np.log1p(np.bincount(segment, values, len(miles))), reason)
+
+    corridor_miles = np.bincount(network.column("corridor_id"), miles)[corridor]
+    elsewhere = np.bincount(network.column("corridor_id"), crashes)[corridor] - crashes[segment]
+    busy = elsewhere / (corridor_miles - miles[segment] + 0.2) / (crashes.sum() / miles.sum())
+    is_major = junctions["rank"] < CLASSES.index("Local Road")
+    return [
+        on_segment(np.ones(len(at)), "junctions"),
+        on_segment(network.intersections["legs"].to_numpy()[at] >= 4, "junctions"),
+        on_segment(of_cross_streets(is_major) > 0, "crossings"),
+        on_segment(of_cross_streets(corridor_miles), "crossings"),
+        on_segment(of_cross_streets(busy), "crossings"),
+    ]
+
+
+def history_covariates(
+    around: Surroundings, observed: np.ndarray, beside: np.ndarray, mode: int, share: np.ndarray
+) -> list[Covariate]:
+    """Compare the crashes around a segment with what streets of their kind would have.
+
+    `observed` and `beside` (crashes in reach that went to another street) are by mode and
+    segment. `share` is each segment's share of all crashes, from its street covariates alone.
+    """
+    own = observed[mode]
+    others = observed.sum(axis=0) - own
+    on_foot_or_bike = observed[:2].sum(axis=0) - (own if mode < 2 else 0)
+
+    def excess(crashes: np.ndarray, gather: Gather, reason: str) -> Covariate:
+        expected = gather(share) * crashes.sum()
+        values = np.log((gather(crashes) + RATIO_PRIOR) / (expected + RATIO_PRIOR))
+        return Covariate(values, reason, HISTORY_SD)
+
+    def here(values: np.ndarray) -> np.ndarray:
+        return values
+
+    def here_and_along(values: np.ndarray) -> np.ndarray:
+        return values + around.along(values) / 2
+
+    found = [
+        excess(others, here, "other modes"),
+        excess(others, around.along, "other modes"),
+        excess(others, around.rest_of_corridor, "other modes"),
+        excess(on_foot_or_bike, here_and_along, "other modes"),
+        excess(own, around.along, "neighbours"),
+        excess(own, partial(around.along, segments=1), "neighbours"),
+        excess(own, around.rest_of_corridor, "neighbours"),
+        excess(own, around.area, "area"),
+        Covariate(np.log1p(beside[mode]), "crossings", HISTORY_SD),
+        Covariate(np.log1p(beside.sum(axis=0) - beside[mode]), "crossings", HISTORY_SD),
+    ]
+    return [covariate for covariate in found if covariate.values.any()]

@@ -1,0 +1,70 @@
+"""The gamma-Poisson model of one mode on a set of sites: segments or intersections."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..settings import ModelSettings
+from .covariates import REASONS, Covariate
+from .regression import Regression, fit_regression
+
+INTERCEPT_SD = 2.0
+# A mode's street coefficients start from those of all crashes, and may stray by this share of
+# their own prior. That is what lets five pedestrian crashes borrow from the driving ones.
+MODE_SHARE_OF_SD = 0.3
+HISTORY_MEAN = 0.15
+
+
+@dataclass(frozen=True)
+class SiteFit:
+    """Crashes in the whole record.
+
+    mu: from covariates alone. expected: mu (k + y) / (k + mu).
+    coefficient_sd: how uncertain the coefficients leave log mu.
+    drivers: by site and REASONS, what each adds to log mu where the site has much of it.
+    """
+
+    regression: Regression
+    mu: np.ndarray
+    expected: np.ndarray
+    coefficient_sd: np.ndarray
+    drivers: np.ndarray
+
+
+def fit_sites(
+    y: np.ndarray,
+    exposure: np.ndarray,
+    street: list[Covariate],
+    history: list[Covariate],
+    *,
+    pooled: Regression | None,
+    settings: ModelSettings,
+) -> SiteFit:
+    """Fit crashes `y`. `pooled` is a fit of all crashes to the same `street` covariates."""
+    covariates = [*street, *history]
+    x = np.array([np.ones(len(y)), *(covariate.values for covariate in covariates)]).T
+    mean = np.concatenate([np.zeros(1 + len(street)), np.full(len(history), HISTORY_MEAN)])
+    sd = np.array([INTERCEPT_SD, *(covariate.prior_sd for covariate in covariates)])
+    if pooled is not None:
+        mean[1 : 1 + len(street)] = pooled.b[1:]
+        sd[1 : 1 + len(street)] *= MODE_SHARE_OF_SD
+    log_exposure = np.log(exposure * y.sum() / (exposure @ np.exp(x @ mean)))
+    fit = fit_regression(x, y, log_exposure, prior_mean=mean, prior_sd=sd, settings=settings)
+
+    mu = np.exp(log_exposure + x @ fit.b)
+    effects = np.zeros((len(mean), len(REASONS)))
+    presence = np.zeros(effects.shape)
+    for term, covariate in enumerate(covariates, start=1):
+        if covariate.reason:
+            cell = term, REASONS.index(covariate.reason)
+            effects[cell], presence[cell] = fit.b[term], 1
+    # Covariates overlap, so a coefficient can be negative and reward a site for having little of
+    # something. That is no reason to give a planner.
+    drivers = (np.maximum(x, 0) @ effects) * (np.maximum(x, 0) @ presence > 0.3)
+    return SiteFit(
+        regression=fit,
+        mu=mu,
+        expected=mu * (fit.k + y) / (fit.k + mu),
+        coefficient_sd=np.sqrt(np.einsum("ij,ij->i", x @ fit.covariance, x)),
+        drivers=np.maximum(drivers, 0),
+    )

@@ -1,0 +1,58 @@
+"""Which segments lie near which: along the corridor, across a junction, and in the area."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from ..arrays import tally
+from ..network.build import Network
+
+AREA_M = 400.0
+# A neighbour's weight falls by this factor with each segment along the corridor.
+FADE = 0.7
+FADE_SEGMENTS = 8
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """Sums over other segments. None of them includes the segment's own value."""
+
+    corridor: np.ndarray
+    area_pairs: sparse.coo_array
+
+    @classmethod
+    def of(cls, network: Network) -> "Surroundings":
+        corridor = network.column("corridor_id")
+        xy = network.segments[["x", "y"]].to_numpy()
+        a, b = KDTree(xy, balanced_tree=False).query_pairs(AREA_M, output_type="ndarray").T
+        apart = corridor[a] != corridor[b]
+        a, b = a[apart].astype(np.int32), b[apart].astype(np.int32)
+        x, y = np.ascontiguousarray(xy.T)
+        weight = 1 - ((x[a] - x[b]) ** 2 + (y[a] - y[b]) ** 2) / AREA_M**2
+        return cls(corridor, sparse.coo_array((weight, (a, b)), shape=(len(xy), len(xy))))
+
+    def area(self, values: np.ndarray) -> np.ndarray:
+        """Sum over other corridors nearby, with weights that fall to zero at AREA_M."""
+        return self.area_pairs @ values + self.area_pairs.T @ values
+
+    def along(self, values: np.ndarray, *, segments: int = FADE_SEGMENTS) -> np.ndarray:
+        """Sum over the corridor's neighbouring segments, with weights that fade."""
+        total = np.zeros(len(values))
+        for step in range(1, segments + 1):
+            weight = FADE ** (step - 1) * (self.corridor[step:] == self.corridor[:-step])
+            total[step:] += weight * values[:-step]
+            total[:-step] += weight * values[step:]
+        return total
+
+    def rest_of_corridor(self, values: np.ndarray) -> np.ndarray:
+        """Sum over all the corridor's other segments."""
+        return np.maximum(np.bincount(self.corridor, values)[self.corridor] - values, 0)
+
+
+def junction_table(network: Network) -> sparse.csr_array:
+    """Return segments by intersections, with 1 where the intersection is on the segment."""
+    junctions = network.junctions
+    shape = (len(network.segments), len(network.intersections))
+    return tally(junctions["segment"].to_numpy(), junctions["intersection"].to_numpy(), 1, shape)

@@ -1,0 +1,75 @@
+"""Compare rankings by the later crashes that they capture, with bootstrap intervals."""
+
+from typing import Any
+
+import numpy as np
+
+from ..formatting import count, listing, percent
+from ..vocabulary import METHOD_LABELS, Method
+from .capture import capture_by_level, ranked_levels
+
+SHARES = np.arange(1, 21) / 20
+TOP_SHARE = 0.1
+RESAMPLES = 400
+# Below this, one crash moves a result by over three points and the bootstrap is not to be trusted.
+FEWEST_CRASHES = 30
+
+
+def compare_rankings(
+    scores: dict[Method, np.ndarray],
+    miles: np.ndarray,
+    crashes: np.ndarray,
+    rng: np.random.Generator,
+) -> dict[str, Any]:
+    """Return each ranking's capture at SHARES with a 90% interval, and a verdict at TOP_SHARE.
+
+    Every ranking is scored on the same resamples of the crashes, so their differences are paired.
+    """
+    total, hit = round(crashes.sum()), np.flatnonzero(crashes)
+    chances = crashes[hit] / crashes.sum() if total else None
+    resampled = rng.multinomial(total, chances, RESAMPLES) if total else np.zeros((1, len(hit)))
+    curves = {}
+    for method, score in scores.items():
+        level, edges = ranked_levels(score, miles)
+        curves[method] = np.array(
+            [
+                capture_by_level(edges, np.bincount(level[hit], sample, len(edges) - 1), SHARES)
+                for sample in (crashes[hit], *resampled)
+            ]
+        )
+    top = {method: curve[:, SHARES.tolist().index(TOP_SHARE)] for method, curve in curves.items()}
+    best = max(top, key=lambda method: top[method][0])
+    beaten = [m for m in top if np.quantile((top[best] - top[m])[1:], 0.05) > 0]
+    beaten = beaten if total >= FEWEST_CRASHES else []
+    return {
+        "crashes": total,
+        "methods": {
+            method: {
+                "capture": curve[0].round(4).tolist(),
+                "low": np.quantile(curve[1:], 0.05, axis=0).round(4).tolist(),
+                "high": np.quantile(curve[1:], 0.95, axis=0).round(4).tolist(),
+            }
+            for method, curve in curves.items()
+        },
+        "best": best if len(beaten) == len(top) - 1 else None,
+        "enough": bool(beaten),
+        "verdict": _verdict(total, best, float(top[best][0]), beaten, list(top)),
+    }
+
+
+def _verdict(
+    total: int, best: Method, held: float, beaten: list[Method], all_: list[Method]
+) -> str:
+    later = count(total, "later crash")
+    if not beaten:
+        return f"With {later}, there are too few to tell the methods apart."
+
+    def names(methods: list[Method]) -> str:
+        return listing([f"the {METHOD_LABELS[method].lower()}" for method in methods])
+
+    level = [method for method in all_ if method not in (best, *beaten)]
+    return (
+        f"Ranked by {names([best])}, the top {percent(TOP_SHARE)} of miles held {percent(held)} "
+        f"of {later}: clearly more than by {names(beaten)}."
+        + (f" There are too few crashes to tell it from {names(level)}." if level else "")
+    )
