@@ -1,6 +1,6 @@
 """The outcome of an analysis. dictionary.py describes the layers' columns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import geopandas as gpd
@@ -38,6 +38,8 @@ class Results:
     overlaps: pd.DataFrame
     # Model output that does not depend on prices. Read it through planning.estimates.
     arrays: dict[str, np.ndarray]
+    # The ranked `stops` and `routes` at the time of the run, which go into results.gpkg.
+    transit_layers: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
 
     @property
     def exposure(self) -> dict[int, float]:

@@ -36,3 +36,4 @@ class Inputs(Strict):
     zones: Source | None = None
     stops: Source | None = None
     ridership: Source | None = None
+    routes: Source | None = None

@@ -1,0 +1,82 @@
+"""`streetrisk analyze`: input files in, a study folder out."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...models.analysis import analyze
+from ...models.formatting import count, dollars, number, year_span
+from ...models.planning.costs import present_value
+from ...models.results import Results
+from ...models.settings import Settings
+from ...models.vocabulary import MODE_LABELS
+from ..store.folder import check_destination, write_study
+from . import options
+
+LISTED = 5
+
+
+def command(
+    out: Annotated[Path, typer.Option(help="The study folder to write.", metavar="DIR")],
+    crashes: options.Crashes = None,
+    streets: options.Streets = None,
+    boundary: options.Boundary = None,
+    zones: options.Zones = None,
+    stops: options.Stops = None,
+    years: options.Years = None,
+    crash_crs: options.CrashCrs = None,
+    street_crs: options.StreetCrs = None,
+    config: options.Config = None,
+) -> None:
+    """Rank streets by risk and write a study folder."""
+    settings = options.gather_settings(
+        config=config,
+        crashes=crashes,
+        years=years,
+        crash_crs=crash_crs,
+        street_crs=street_crs,
+        streets=streets,
+        boundary=boundary,
+        zones=zones,
+        stops=stops,
+    )
+    if settings.name == Settings().name and out.resolve().name:
+        settings = settings.changed(name=out.resolve().name[:200])
+    check_destination(out)
+    progress = options.StagePrinter()
+    results = analyze(settings, progress=progress)
+    progress("Writing the study", 0.95)
+    write_study(results, out, base=Path())
+    print("\n".join(_summary(results)))
+    print(f'\nThe study is in {out}. To see it: streetrisk --data-dir "{out}"')
+
+
+def _summary(results: Results) -> list[str]:
+    summary, costs = results.summary, results.settings.costs
+    crashes = summary["crashes"]
+    lines = [
+        summary["hin"]["headline"],
+        "",
+        f"{crashes['used']:,} of {count(crashes['read'], 'crash')} used, "
+        f"{year_span(list(results.exposure))}, on {number(summary['miles'])} miles of street.",
+        *(f"  {n:,} left out: {reason}" for reason, n in crashes["excluded"].items()),
+        "",
+        f"Cost of doing nothing, next {count(costs.horizon_years, 'year')}:",
+    ]
+    for mode, totals in summary["totals"].items():
+        cost = present_value(
+            totals["systemic_cost"], rate=costs.discount_rate, years=costs.horizon_years
+        )
+        on_record = count(totals["observed"], "crash")
+        lines.append(f"  {MODE_LABELS[mode]:8} {dollars(cost):>7}  ({on_record} on record)")
+    if len(results.hin):
+        lines += ["", "Top of the High Injury Network:"]
+    for entry in results.hin.head(LISTED).to_dict("records"):
+        lines.append(
+            f"  {entry['rank']}. {entry['place']}: {entry['miles']:.1f} miles, "
+            f"{count(entry['observed'], 'crash')}, {dollars(entry['annual_cost'])} a year"
+        )
+    if summary["notices"]:
+        lines += ["", "Notices:", *(f"  - {notice}" for notice in summary["notices"])]
+    return lines

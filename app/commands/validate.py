@@ -1,0 +1,65 @@
+"""`streetrisk validate`: how well each method would have predicted the later years."""
+
+import json
+from typing import Annotated, Any
+
+import typer
+
+from ...models.formatting import year_span
+from ...models.validation import validate
+from ...models.vocabulary import METHOD_LABELS, MODE_LABELS
+from . import options
+
+SHOWN_SHARES = (0.05, 0.1, 0.25)
+OUTCOMES = {"all": "all crashes", "ka": "fatal and serious crashes"}
+
+
+def command(
+    split_year: Annotated[int, typer.Option(help="The first year to predict.", metavar="YEAR")],
+    crashes: options.Crashes = None,
+    streets: options.Streets = None,
+    boundary: options.Boundary = None,
+    zones: options.Zones = None,
+    stops: options.Stops = None,
+    years: options.Years = None,
+    crash_crs: options.CrashCrs = None,
+    street_crs: options.StreetCrs = None,
+    config: options.Config = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the curves as JSON.")] = False,
+) -> None:
+    """Rank streets from earlier years, and score the ranking on later ones."""
+    settings = options.gather_settings(
+        config=config,
+        crashes=crashes,
+        years=years,
+        crash_crs=crash_crs,
+        street_crs=street_crs,
+        streets=streets,
+        boundary=boundary,
+        zones=zones,
+        stops=stops,
+    )
+    report = validate(settings, split_year=split_year, progress=options.StagePrinter())
+    print(json.dumps(report, indent=2) if as_json else "\n".join(_lines(report)))
+
+
+def _lines(report: dict[str, Any]) -> list[str]:
+    lines = [
+        f"Share of {year_span(report['test_years'])} crashes on the top miles, ranked from "
+        f"{year_span(report['fit_years'])}, with 90% intervals."
+    ]
+    places = [report["shares"].index(share) for share in SHOWN_SHARES]
+    for mode, outcomes in report["modes"].items():
+        for outcome, result in outcomes.items():
+            title = f"{MODE_LABELS[mode]}, {OUTCOMES[outcome]}"
+            lines += ["", f"{title:38}" + "".join(f"{f'top {s:.0%}':>16}" for s in SHOWN_SHARES)]
+            for method, curve in result["methods"].items() if result["crashes"] else ():
+                cells = (
+                    f"{curve['capture'][i]:.0%} ({curve['low'][i] * 100:.0f}-{curve['high'][i]:.0%})"
+                    for i in places
+                )
+                lines.append(f"  {METHOD_LABELS[method]:36}" + "".join(f"{c:>16}" for c in cells))
+            lines.append(f"  {result['verdict']}")
+    if report["notices"]:
+        lines += ["", "Notices:", *(f"  - {notice}" for notice in report["notices"])]
+    return lines

@@ -1,0 +1,105 @@
+"""Results as files: summary.json, results.gpkg, and details.zip for the models' own output."""
+
+import io
+import json
+import time
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+
+from ...models.results import Results
+from ...models.settings import Settings
+
+SUMMARY, LAYERS_FILE, DETAILS = RESULT_FILES = ("summary.json", "results.gpkg", "details.zip")
+# Each layer's geometry type in the GeoPackage.
+LAYERS = {
+    "segments": "MultiLineString",
+    "corridors": "MultiLineString",
+    "intersections": "Point",
+    "hin": "MultiLineString",
+    "streets": "MultiLineString",
+    "crashes": "Point",
+}
+TRANSIT_LAYERS = {"stops": "Point", "routes": "Unknown"}
+TABLES = ("assignments", "overlaps")
+AREAS = ("zones", "boundary")
+
+
+def write_results(results: Results, folder: Path) -> None:
+    """Write RESULT_FILES into a folder. The study store makes this atomic."""
+    started = time.perf_counter()
+    (folder / LAYERS_FILE).unlink(missing_ok=True)
+    for name, geometry_type in LAYERS.items():
+        write_layer(getattr(results, name), folder / LAYERS_FILE, name, geometry_type)
+    for name, layer in results.transit_layers.items():
+        write_layer(layer, folder / LAYERS_FILE, name, TRANSIT_LAYERS[name])
+    with zipfile.ZipFile(folder / DETAILS, "w") as details:
+        for name in (*TABLES, *AREAS):
+            if (table := getattr(results, name)) is not None:
+                buffer = io.BytesIO()
+                table.to_parquet(buffer)
+                details.writestr(f"{name}.parquet", buffer.getvalue())
+        for name, array in results.arrays.items():
+            with details.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
+    seconds = results.summary.get("seconds", {}) | {
+        "write": round(time.perf_counter() - started, 3)
+    }
+    summary = results.summary | {
+        "seconds": seconds,
+        "settings": results.settings.model_dump(mode="json", exclude_none=True),
+    }
+    text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
+    (folder / SUMMARY).write_text(text + "\n", encoding="utf-8")
+
+
+def write_layer(layer: gpd.GeoDataFrame, file: Path, name: str, geometry_type: str) -> None:
+    """Add one layer to a GeoPackage."""
+    pyogrio.write_dataframe(
+        layer,
+        file,
+        layer=name,
+        driver="GPKG",
+        geometry_type=geometry_type,
+        promote_to_multi=geometry_type.startswith("Multi"),
+        use_arrow=True,
+        # Older desktop GIS programs warn about later versions.
+        dataset_options={"VERSION": "1.2"},
+    )
+
+
+def read_results(folder: Path) -> Results:
+    """Read what `write_results` wrote."""
+    summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
+    settings = Settings.parse(summary.pop("settings"), file=SUMMARY)
+    with (folder / LAYERS_FILE).open("rb") as file:
+        # GDAL goes by content, and other formats can point at other files.
+        if file.read(16) != b"SQLite format 3\0":
+            raise ValueError(f"{LAYERS_FILE} is not a GeoPackage")
+    found: dict[str, Any] = {
+        name: pyogrio.read_dataframe(folder / LAYERS_FILE, layer=name, use_arrow=True)
+        for name, _ in pyogrio.list_layers(folder / LAYERS_FILE)
+        if name in LAYERS | TRANSIT_LAYERS
+    }
+    found["transit_layers"] = {name: found.pop(name) for name in TRANSIT_LAYERS if name in found}
+    found["boundary"] = None
+    whole = dict.fromkeys(["year", "month", "segment_id", "intersection_id"], "Int64")
+    found["crashes"] = found["crashes"].astype(whole)
+    found["streets"] = found["streets"].astype({"corridor_id": "Int64"})
+    arrays = {}
+    with zipfile.ZipFile(folder / DETAILS) as details:
+        for member in details.namelist():
+            name, _, kind = member.rpartition(".")
+            content = io.BytesIO(details.read(member))
+            if kind == "npy":
+                arrays[name] = np.load(content, allow_pickle=False)
+            elif name in AREAS:
+                found[name] = gpd.read_parquet(content)
+            elif name in TABLES:
+                found[name] = pd.read_parquet(content)
+    return Results(settings=settings, summary=summary, arrays=arrays, **found)

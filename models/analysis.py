@@ -1,0 +1,206 @@
+"""Run a whole study: intake, network, risk and planning, in that order."""
+
+from __future__ import annotations
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from .accounting import crash_layer, data_notices, row_account
+from .arrays import ratio
+from .intake.load import load_study_data
+from .intake.study_data import StudyData
+from .network.assignment import assign_crashes
+from .network.build import Network, approaches, build_network
+from .network.windows import slide_windows, window_scores
+from .network.zoning import zone_segments
+from .planning.pricing import priced
+from .planning.ranking import name_stretches
+from .results import Results
+from .risk.intersection_model import fit_intersections
+from .risk.network_model import fit_network_model, zone_priors
+from .risk.stan_runner import chosen_runner
+from .risk.surroundings import Surroundings
+from .risk.systemic import fit_systemic
+from .settings import Settings
+from .vocabulary import METRES_PER_FOOT, MODES, Progress, no_progress
+
+if TYPE_CHECKING:
+    from .intake.stops_data import Transit
+
+READING_SHARE = 0.25
+
+
+def read_inputs(
+    settings: Settings, *, base: Path = Path(), progress: Progress = no_progress
+) -> tuple[StudyData, Transit | None]:
+    """Return a study's clean inputs, and its transit stops if it has any."""
+    data = load_study_data(
+        settings.inputs,
+        base=Path(base),
+        years=settings.years,
+        margin_m=settings.network.join_feet * METRES_PER_FOOT,
+        progress=lambda stage, done: progress(stage, READING_SHARE * done),
+    )
+    if not (settings.inputs.stops or settings.inputs.routes):
+        return data, None
+    from .intake.stops import read_transit
+
+    return data, read_transit(settings.inputs, base=Path(base), near=data.lines)
+
+
+def analyze(
+    settings: Settings, *, base: Path = Path(), progress: Progress = no_progress
+) -> Results:
+    """Read the files that `settings` names, relative to `base`, and rank their streets."""
+    chosen_runner(settings.model.runner)
+    started = time.perf_counter()
+    data, transit = read_inputs(settings, base=base, progress=progress)
+    read = time.perf_counter()
+    results = analyze_data(data, settings, progress, transit=transit)
+    if transit is not None:
+        progress("Ranking transit stops", 0.9)
+        results = _with_transit(results, transit)
+    seconds = {"read": round(read - started, 3), "analyze": round(time.perf_counter() - read, 3)}
+    return replace(results, summary=results.summary | {"seconds": seconds})
+
+
+def _with_transit(results: Results, transit: Transit) -> Results:
+    from .planning.transit import rank_transit
+
+    ranking = rank_transit(results, transit)
+    notices = [*results.summary["notices"], *ranking.notices]
+    layers = {"stops": ranking.stops, "routes": ranking.routes}
+    return replace(
+        results,
+        summary=results.summary | {"transit": ranking.summary, "notices": notices},
+        transit_layers={name: layer for name, layer in layers.items() if len(layer)},
+    )
+
+
+def analyze_data(
+    data: StudyData,
+    settings: Settings,
+    progress: Progress = no_progress,
+    *,
+    transit: Transit | None = None,
+) -> Results:
+    """Rank the streets of inputs that are already read."""
+    progress("Building corridors and intersections", READING_SHARE)
+    network = build_network(data.lines, settings.network)
+    return analyze_network(network, data, settings, progress, transit=transit)
+
+
+def analyze_network(
+    network: Network,
+    data: StudyData,
+    settings: Settings,
+    progress: Progress = no_progress,
+    *,
+    transit: Transit | None = None,
+) -> Results:
+    """Rank a network that is already built from `data.lines`."""
+    years = sum(data.exposure.values())
+    size, corridor = len(network.segments), network.column("corridor_id")
+
+    # Stan, GEOS and numpy release the interpreter, so independent steps share the cores.
+    with ThreadPoolExecutor(2) as pool:
+        progress("Putting crashes on streets", 0.4)
+        zoning = pool.submit(zone_segments, network, data.zones)
+        surroundings = pool.submit(Surroundings.of, network)
+        assignment = assign_crashes(network, data.crashes, settings.network)
+        crashes = crash_layer(data, assignment, settings)
+        observed, nearby = assignment.on_segments(size), assignment.near_segments(size)
+        at_junctions = assignment.at_intersections(len(network.intersections))
+        windows = slide_windows(
+            network, settings.windows, segment_miles=settings.network.segment_miles
+        )
+        counted = nearby if settings.windows.junction_crashes_on_every_street else observed
+        scores = [window_scores(windows, c, settings.windows) for c in (*counted, sum(counted))]
+
+        progress("Fitting the risk models", 0.5)
+        (zones, zone), around = zoning.result(), surroundings.result()
+        priors, model = zone_priors(zones, zone, network), settings.model
+        has_priors = any(f"{mode}_prior" in zones for mode in MODES)
+        zone_rate = ratio(
+            priors.sum(axis=1), np.bincount(zone, network.column("miles"), len(zones))
+        )
+        stops = [] if transit is None else transit.stops.geometry.to_crs(data.lines.crs).to_numpy()
+        fitting = pool.submit(
+            fit_systemic,
+            network,
+            around,
+            observed,
+            nearby,
+            zone_rate=zone_rate[zone] if has_priors else None,
+            stops_xy=shapely.get_coordinates(stops),
+            settings=model,
+        )
+        published = pool.submit(
+            fit_network_model,
+            network,
+            windows,
+            observed,
+            zone=zone,
+            priors=priors,
+            years=years,
+            settings=model,
+        )
+        junctions = pool.submit(
+            fit_intersections, network, around, at_junctions, observed, settings=model
+        )
+        corridors = pool.submit(name_stretches, network.segments, np.arange(size), corridor)
+    systemic, network_fit = fitting.result(), published.result()
+
+    progress("Ranking streets", 0.85)
+    arrays = {
+        "observed": observed,
+        "intersection_observed": at_junctions,
+        "window_score": np.array(scores),
+        "approaches": approaches(network, settings.network.intersection_feet * METRES_PER_FOOT),
+        "lanes": network.column("lanes") * np.where(network.column("divided"), 2, 1),
+        "network_unscaled": network_fit.mean,
+        "network_low": network_fit.low,
+        "network_high": network_fit.high,
+        "network_shared_cv": ratio(network_fit.sd, network_fit.mean.sum(axis=2)),
+    }
+    for name, fit in (("systemic", systemic), ("intersection", junctions.result())):
+        arrays[f"{name}_expected"] = fit.expected / years
+        arrays |= {f"{name}_{k}": getattr(fit, k) for k in ("own_cv", "shared_cv", "drivers")}
+    summary = {
+        "crashes": row_account(crashes["status"]),
+        "streets": row_account(data.streets["status"]),
+        "miles": float(network.column("miles").sum()),
+        "exposure": {str(year): share for year, share in data.exposure.items()},
+        "runner": chosen_runner(model.runner),
+        "fits": systemic.methods,
+        "notices": [
+            *data.notices,
+            *data_notices(crashes, network, settings),
+            *systemic.notices,
+            *junctions.result().notices,
+        ],
+    }
+    return priced(
+        Results(
+            settings=settings.model_copy(update={"inputs": data.inputs}),
+            summary=summary,
+            segments=network.segments.assign(zone_id=zones["zone_id"].iloc[zone].array),
+            corridors=corridors.result(),
+            intersections=network.intersections,
+            hin=gpd.GeoDataFrame(),
+            streets=data.streets,
+            crashes=crashes,
+            zones=zones,
+            boundary=data.boundary,
+            assignments=assignment.shares,
+            overlaps=network.overlaps,
+            arrays=arrays,
+        )
+    )

@@ -1,0 +1,239 @@
+"""Rank corridors, intersections or any stretches of street, with intervals and reasons."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..arrays import best_rows, dominant, ratio, running_total, runs, tally
+from ..network.build import class_names
+from ..results import Results
+from ..vocabulary import CLASSES, MODES, Method, ModeOrAll, modes_of
+from .costs import present_value
+from .estimates import Estimate, Model, group_totals, mode_weights, segment_scores
+from .reasons import INTERSECTION_WORDS, STREET_WORDS, explain
+
+# A stub is ranked as if it were this long, or one crash on fifty feet would top every list.
+SHORTEST_RANKED_MILES = 0.25
+USUAL_TOP_SHARE = 0.1
+CORRIDOR_IDENTITY = (
+    "corridor_id",
+    "name",
+    "place",
+    "from_street",
+    "to_street",
+    "functional_class",
+    "miles",
+    "geometry",
+)
+
+
+def top_share(results: Results) -> float:
+    """Return the share of miles, or of intersections, that makes up the top group."""
+    hin = results.settings.hin
+    return hin.share if hin.target == "miles" else USUAL_TOP_SHARE
+
+
+def rank_corridors(
+    results: Results, mode: ModeOrAll = "all", method: Method = "systemic"
+) -> gpd.GeoDataFrame:
+    """Return the corridors, highest expected cost a mile (or window score) first."""
+    corridor = results.segments["corridor_id"].to_numpy()
+    sites = np.arange(len(corridor))
+    table = score_stretches(results, sites, corridor, mode, method, rivals=corridor)
+    return by_rank(results.corridors[list(CORRIDOR_IDENTITY)].join(table))
+
+
+def describe_segments(
+    results: Results, segment_ids: np.ndarray, mode: ModeOrAll = "all", method: Method = "systemic"
+) -> gpd.GeoDataFrame:
+    """Return one row for any choice of segments. Its rank is among all single segments."""
+    sites = np.unique(np.asarray(segment_ids, dtype=int))
+    table = describe_stretches(results, sites, np.zeros(len(sites), int), mode, method)
+    scores = segment_scores(results, mode, method)
+    return table.assign(rank=[1 + int((scores > s * (1 + 1e-9)).sum()) for s in table["score"]])
+
+
+def describe_stretches(
+    results: Results,
+    sites: np.ndarray,
+    group: np.ndarray,
+    mode: ModeOrAll,
+    method: Method,
+    *,
+    share: float | None = None,
+) -> gpd.GeoDataFrame:
+    """Name and score groups of segments. Both arrays ascend, and rows follow `group`."""
+    rivals = np.arange(len(results.segments))
+    table = score_stretches(results, sites, group, mode, method, rivals=rivals, share=share)
+    return name_stretches(results.segments, sites, group).join(table)
+
+
+def rank_intersections(results: Results, mode: ModeOrAll = "all") -> gpd.GeoDataFrame:
+    """Return the intersections, highest expected cost first, by the systemic model."""
+    sites = np.arange(len(results.intersections))
+    table, cost = _measures(results, sites, sites, mode, "intersection")
+    chance = cost.chance_above(cost.cutoff(np.ones(len(sites)), top_share(results)))
+    table = _ranked(table, cost.mean, chance, np.ones(len(sites)), top_share(results))
+    identity = ["intersection_id", "place", "functional_class", "legs", "geometry"]
+    return by_rank(results.intersections[identity].join(table))
+
+
+def by_rank(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    return table.sort_values("rank", ignore_index=True)
+
+
+def name_stretches(
+    segments: gpd.GeoDataFrame, sites: np.ndarray, group: np.ndarray
+) -> gpd.GeoDataFrame:
+    """Return CORRIDOR_IDENTITY for groups of segments."""
+    first, last = (sites[at] for at in runs(group))
+    size, miles = len(first), segments["miles"].to_numpy()
+    corridor, name = segments["corridor_id"].to_numpy(), segments["name"].iloc[first].array
+    start, end = segments["from_street"].iloc[first].array, segments["to_street"].iloc[last].array
+    mile = running_total(corridor, miles)
+    total = np.bincount(group, miles[sites], size)
+    whole = total >= np.bincount(corridor, miles)[corridor[first]] - 1e-6
+    streets = np.bincount(group[best_rows(group * len(miles) + corridor[sites])], minlength=size)
+    rows = zip(
+        name.tolist(),
+        start.fillna("").tolist(),
+        end.fillna("").tolist(),
+        np.where(whole, np.nan, mile[first]).tolist(),
+        (mile[last] + miles[last]).tolist(),
+        streets.tolist(),
+        strict=True,
+    )
+    rank = pd.Index(CLASSES).get_indexer(segments["functional_class"])[sites]
+    parts, owner = shapely.get_parts(segments.geometry.to_numpy()[sites], return_index=True)
+    return gpd.GeoDataFrame(
+        {
+            "corridor_id": corridor[first],
+            "name": name,
+            "place": pd.array([_place(*row) for row in rows], dtype="str"),
+            "from_street": start,
+            "to_street": end,
+            "functional_class": class_names(dominant(group, rank, miles[sites], size)),
+            "miles": total,
+        },
+        geometry=shapely.multilinestrings(parts, indices=group[owner]) if size else [],
+        crs=segments.crs,
+    )
+
+
+def _place(name: str, start: str, end: str, from_mile: float, to_mile: float, streets: int) -> str:
+    if streets > 1:
+        return f"{name} and {streets - 1} other street{'s' * (streets > 2)}"
+    if start and end and start != end:
+        return f"{name}, {start} to {end}"
+    if start or end:
+        return f"{name}, near {start or end}"
+    return name if from_mile != from_mile else f"{name}, mile {from_mile:.1f} to {to_mile:.1f}"
+
+
+def score_stretches(
+    results: Results,
+    sites: np.ndarray,
+    group: np.ndarray,
+    mode: ModeOrAll,
+    method: Method,
+    *,
+    rivals: np.ndarray,
+    share: float | None = None,
+) -> pd.DataFrame:
+    """Return the ranked columns. `rivals` groups all segments into the places to compare with."""
+    share = top_share(results) if share is None else share
+    miles = results.segments["miles"].to_numpy()
+    table, cost = _measures(results, sites, group, mode, method)
+    length = np.bincount(group, miles[sites])
+    everywhere = rivals is group
+    floor = SHORTEST_RANKED_MILES if everywhere else 0
+    rate = cost.over(np.maximum(length, floor))
+    score = rate.mean
+    if method == "window":
+        scores = segment_scores(results, mode, method)
+        score = ratio(np.bincount(group, (scores * miles)[sites]), length)
+    # Windows have no uncertainty of their own, so the systemic model judges their chances.
+    model = "systemic" if method == "window" else method
+    prices = mode_weights(mode, results.settings.costs.per_crash.ordered())
+    if model != method:
+        rate = group_totals(results, sites, group, prices, model).over(np.maximum(length, floor))
+    field, size = rate, length
+    if not everywhere:
+        size = np.bincount(rivals, miles)
+        field = group_totals(results, np.arange(len(miles)), rivals, prices, model).over(size)
+    chance = rate.chance_above(field.cutoff(size, share))
+    table = _ranked(table, score, chance, length, share)
+    if not everywhere:
+        high = rate.mean >= _top_group_floor(field.mean, size, share)
+        table["no_history"] = high & (rate.mean > 0) & (table["observed"] == 0)
+    return table
+
+
+def _measures(
+    results: Results, sites: np.ndarray, group: np.ndarray, mode: ModeOrAll, model: Model
+) -> tuple[pd.DataFrame, Estimate]:
+    costs, arrays = results.settings.costs, results.arrays
+    at_junctions = model == "intersection"
+    modes = [MODES.index(m) for m in modes_of(mode)]
+    recorded = arrays["intersection_observed" if at_junctions else "observed"]
+    member = tally(group, sites, 1, (group.max(initial=-1) + 1, recorded.shape[1]))
+    observed = member @ recorded[modes].sum(axis=0)
+    yearly = recorded / results.years if model == "window" else arrays[f"{model}_expected"]
+    crashes = group_totals(results, sites, group, mode_weights(mode), model)
+    prices = mode_weights(mode, costs.per_crash.ordered())
+    cost = group_totals(results, sites, group, prices, model)
+    low, high = crashes.interval()
+    if model == "window":
+        # The 95th percentile of a Poisson mean after seeing no crash.
+        high = np.maximum(high, -np.log(0.05) / results.years)
+
+    stored = "intersection" if at_junctions else "systemic"
+    drivers, weights = 0, 0
+    for m in modes:
+        weight = arrays[f"{stored}_expected"][m, sites] @ np.array(costs.per_crash.ordered())
+        spread = tally(group, np.arange(len(sites)), weight, (member.shape[0], len(sites)))
+        drivers += spread @ arrays[f"{stored}_drivers"][m, sites].astype(np.float32)
+        weights += spread.sum(axis=1)
+    total, serious = observed.sum(axis=1), observed[:, :2].sum(axis=1)
+    reasons = explain(
+        total,
+        serious,
+        ratio(drivers, np.asarray(weights)[:, None]),
+        mode=mode,
+        method="systemic" if model == "intersection" else model,
+        words=INTERSECTION_WORDS if at_junctions else STREET_WORDS,
+    )
+    table = pd.DataFrame(
+        {
+            "observed": total,
+            "observed_ka": serious,
+            "expected": crashes.mean,
+            "expected_low": low,
+            "expected_high": high,
+            "expected_ka": member @ yearly[modes, :, :2].sum(axis=(0, 2)),
+            "annual_cost": cost.mean,
+            "present_cost": present_value(
+                cost.mean, rate=costs.discount_rate, years=costs.horizon_years
+            ),
+            "reasons": pd.array(reasons, dtype="str"),
+        }
+    )
+    return table, cost
+
+
+def _top_group_floor(score: np.ndarray, size: np.ndarray, share: float) -> float:
+    order = np.argsort(-score, kind="stable")
+    inside = np.searchsorted(np.cumsum(size[order]), share * size.sum())
+    return float(score[order[min(inside, len(order) - 1)]]) if len(order) else np.inf
+
+
+def _ranked(
+    table: pd.DataFrame, score: np.ndarray, chance: np.ndarray, size: np.ndarray, share: float
+) -> pd.DataFrame:
+    rank = np.empty(len(score), dtype=int)
+    rank[np.lexsort((-table["annual_cost"], -score))] = np.arange(1, len(score) + 1)
+    high = (score >= _top_group_floor(score, size, share)) & (score > 0)
+    return table.assign(
+        rank=rank, score=score, top_chance=chance, no_history=high & (table["observed"] == 0)
+    )

@@ -1,0 +1,80 @@
+"""Rank streets from earlier years, and see how many later crashes the ranking finds."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .analysis import analyze_network, read_inputs
+from .errors import InputError
+from .formatting import year_span
+from .network.assignment import assign_crashes
+from .network.build import build_network
+from .planning.estimates import segment_scores
+from .results import Results
+from .risk.validation import SHARES, TOP_SHARE, compare_rankings
+from .settings import Settings
+from .vocabulary import METHODS, MODES, USED, Method, ModeOrAll, Progress, no_progress
+
+
+def validate(
+    settings: Settings, *, split_year: int, base: Path = Path(), progress: Progress = no_progress
+) -> dict[str, Any]:
+    """Fit on the years before `split_year`, and score the years from it on.
+
+    Returns capture curves by mode, outcome ("all" or "ka") and method, ready for JSON.
+    """
+    data, transit = read_inputs(settings, base=base, progress=progress)
+    earlier = {year: share for year, share in data.exposure.items() if year < split_year}
+    later = [year for year in data.exposure if year >= split_year]
+    if not earlier or not later:
+        raise InputError(
+            f"The crashes cover {year_span(list(data.exposure))}, so a split at {split_year} "
+            f"leaves no {'later' if earlier else 'earlier'} years.",
+            "Choose a year after the first, and no later than the last.",
+        )
+    used = data.crashes[data.crashes["status"] == USED]
+    is_later = (used["year"] >= split_year).to_numpy(dtype=bool)
+    network = build_network(data.lines, settings.network)
+    past = replace(data, crashes=used[~is_later].reset_index(drop=True), exposure=earlier)
+    results = analyze_network(network, past, settings, progress, transit=transit)
+
+    progress("Scoring the later years", 0.95)
+    future = assign_crashes(network, used[is_later], settings.network)
+    counts = future.on_segments(len(network.segments))
+    rng = np.random.default_rng(settings.model.seed)
+    by_mode: dict[ModeOrAll, np.ndarray] = {"all": counts.sum(axis=0)}
+    by_mode.update(zip(MODES, counts, strict=True))
+    notices = list(results.summary["notices"])
+    if any(f"{mode}_prior" in results.zones for mode in MODES):
+        notices.append(
+            "If the zones' priors were fitted to the later years, they flatter the test."
+        )
+    return {
+        "split_year": split_year,
+        "fit_years": sorted(earlier),
+        "test_years": sorted(later),
+        "shares": SHARES.tolist(),
+        "top_share": TOP_SHARE,
+        "modes": {
+            mode: {
+                outcome: compare_rankings(
+                    {method: _scores(results, mode, method, outcome) for method in METHODS},
+                    network.column("miles"),
+                    crashes[:, :worst].sum(axis=1),
+                    rng,
+                )
+                for outcome, worst in (("all", None), ("ka", 2))
+            }
+            for mode, crashes in by_mode.items()
+        },
+        "notices": notices,
+    }
+
+
+def _scores(results: Results, mode: ModeOrAll, method: Method, outcome: str) -> np.ndarray:
+    """A model predicts all crashes by its rate, and deaths and serious injuries by its cost."""
+    if method == "window" or outcome == "ka":
+        return segment_scores(results, mode, method)
+    return results.expected(mode, method).sum(axis=1) / results.segments["miles"].to_numpy()
