@@ -4,18 +4,14 @@ import logging
 from importlib.resources import files
 from importlib.util import find_spec
 
-import font_source_sans_pro
 from dash import Dash, _dash_renderer
 from werkzeug.exceptions import HTTPException
 
 from .server import guard
 from .server.app import create_server
 from .server.config import ServerConfig
-from .ui import maps, shell  # noqa: F401 (importing maps declares its route)
+from .ui import fonts, maps, shell  # noqa: F401 (importing these declares their routes)
 from .ui.navigation import PAGES
-
-# The report's typeface, which assets/base.css asks for from its package.
-_FONT_FILES = {f"files/SourceSansPro-{weight}.otf" for weight in ("Regular", "Semibold")}
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -53,7 +49,6 @@ def create_app(config: ServerConfig) -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
-    app.registered_paths[font_source_sans_pro.__name__] |= _FONT_FILES
     app.layout = shell.layout()
     for page in PAGES.values():
         if find_spec(f".pages.{page.name}", __package__):

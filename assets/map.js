@@ -3,6 +3,7 @@
   const sr = () => window.streetrisk;
   // Canvases reach this far past each edge, so that a short drag shows no blank.
   const OVERHANG = 0.25;
+  const CARD_PIXELS = 316;
   const DRAWING_HELP = "Click each corner, then the first one again. Esc cancels.";
   const views = new Map();
   // A map's stores may be ready before the map is.
@@ -136,7 +137,8 @@
       this.map.invalidateSize();
       if (wanted.center) return void this.map.setView(wanted.center, wanted.zoom, { animate: false });
       const padding = wanted.padding ?? 48;
-      const cover = this.root.querySelector("[data-covers-map]")?.offsetWidth ?? 0;
+      // A selection is framed in the part of the map that its details leave free.
+      const cover = !wanted.padding && this.root.querySelector("[data-covers-map]") ? CARD_PIXELS : 0;
       const right = cover < this.box.clientWidth * 0.6 ? cover : 0;
       this.map.fitBounds(wanted.bounds, {
         paddingTopLeft: [padding, padding],

@@ -31,7 +31,23 @@
     if (target.href !== location.href) history.replaceState(null, "", target);
   }
 
+  function toast(message, color, autoClose) {
+    const shown = { id: `toast-${Date.now()}`, action: "show", message, color, autoClose };
+    window.dash_clientside.set_props("shell-toasts", { sendNotifications: [shown] });
+  }
+
+  async function copyLink() {
+    try {
+      await navigator.clipboard.writeText(location.href);
+      toast("Link copied. It opens this view for anyone who can see the study.", "teal", 4000);
+    } catch {
+      // Browsers allow copying only on secure or local addresses.
+      prompt("Copy this link:", location.href);
+    }
+  }
+
   document.addEventListener("click", (event) => {
+    if (event.target.closest?.(".sr-copy-link")) return copyLink();
     const link = event.target.closest?.("a[href]");
     const plain = !(event.button || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
     if (!link || !plain || event.defaultPrevented || link.target) return;
@@ -44,6 +60,11 @@
     if (!document.querySelector(".sr-unsaved") || confirm(LEAVE)) go(link.href);
   });
   window.addEventListener("popstate", visit);
+  // The study may have been changed or run from another tab.
+  document.addEventListener("visibilitychange", () => {
+    if (document.hidden) return;
+    window.dash_clientside.set_props("shell-banner-refresh", { data: { nonce: Date.now() } });
+  });
   // Dash's own links announce themselves this way.
   window.addEventListener("_dashprivate_pushstate", visit);
 
@@ -66,9 +87,8 @@
       moving = false;
       document.title = title;
     },
-    notify({ message, at }) {
-      const shown = { id: `notice-${at}`, action: "show", message, color: "red", autoClose: 15000 };
-      window.dash_clientside.set_props("shell-toasts", { sendNotifications: [shown] });
+    notify({ message }) {
+      toast(message, "red", 15000);
     },
   };
 

@@ -64,6 +64,15 @@ def link_button(
     )
 
 
+def copy_link() -> Component:
+    """Return a button that copies the page's address."""
+    return html.Button(
+        [icon("link"), "Copy link"],
+        type="button",
+        className="sr-link-button sr-link-button-secondary sr-copy-link",
+    )
+
+
 def help_tip(topic: str, text: Any) -> Component:
     """Return a question mark that opens a short explanation."""
     target = html.Button(

@@ -1,6 +1,16 @@
 """The parts that pages are built from, under one name. Text given to any of them stays text."""
 
-from .controls import aria, button, dialog, folded, help_tip, icon, icon_button, link_button
+from .controls import (
+    aria,
+    button,
+    copy_link,
+    dialog,
+    folded,
+    help_tip,
+    icon,
+    icon_button,
+    link_button,
+)
 from .frames import (
     badge,
     card,
@@ -16,15 +26,17 @@ from .frames import (
     stats,
     swatch,
 )
-from .signals import go_to, refresh_banner, reload_page, remember, toast
+from .signals import SHOWN, go_to, refresh_banner, reload_page, remember, require_same_run, toast
 from .states import empty, failed, loading, notice, notices, progress_bar, working
 
 __all__ = [
+    "SHOWN",
     "aria",
     "badge",
     "button",
     "card",
     "columns",
+    "copy_link",
     "dialog",
     "empty",
     "facts",
@@ -46,6 +58,7 @@ __all__ = [
     "refresh_banner",
     "reload_page",
     "remember",
+    "require_same_run",
     "row",
     "stack",
     "stat",

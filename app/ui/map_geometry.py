@@ -12,6 +12,7 @@ from flask import Response, abort, request
 from ...models.results import Results
 from ...models.vocabulary import MODE_LABELS, MODES, SEVERITIES, SEVERITY_LABELS, modes_of
 from ..server.guard import route, study_url
+from ..store.errors import ConflictError
 from ..store.study import Study
 from .map_packing import pack_shapes, packed
 
@@ -31,6 +32,10 @@ def _segments(results: Results) -> dict[str, Any]:
 def _boundary(results: Results) -> dict[str, Any]:
     outline = results.segments.iloc[:0] if results.boundary is None else results.boundary
     return pack_shapes(outline.geometry.simplify(_SIMPLIFY_M))
+
+
+def _zones(results: Results) -> dict[str, Any]:
+    return pack_shapes(results.zones, [results.zones["zone_name"]])
 
 
 def _intersections(results: Results) -> dict[str, Any]:
@@ -55,6 +60,7 @@ def _crashes(results: Results, mode: Any) -> dict[str, Any]:
 _PACKERS: dict[str, Callable[[Results], dict[str, Any]]] = {
     "segments": _segments,
     "boundary": _boundary,
+    "zones": _zones,
     "intersections": _intersections,
     **{f"crashes-{mode}": partial(_crashes, mode=mode) for mode in ("all", *MODES)},
 }
@@ -73,13 +79,16 @@ def geometry_url(study: Study, name: str) -> str:
 def geometry(study: Study, name: str) -> Response:
     if name not in _PACKERS:
         abort(404)
-    body = study.cached(
-        f"map-geometry-{name}",
-        lambda: gzip.compress(json.dumps(_PACKERS[name](study.results())).encode(), 3),
-    )
+    response = send_shapes(study, name, lambda: _PACKERS[name](study.results()))
     if request.args.get("v") != _version(study):
         # Ids belong to one run: this geometry under the page's older colours would mislead.
-        return Response('{"error": "The study was run again."}', 409, mimetype="application/json")
+        raise ConflictError("The study has been run again. Reload the page.")
+    return response
+
+
+def send_shapes(study: Study, name: str, pack: Callable[[], dict[str, Any]]) -> Response:
+    """Answer with packed shapes, which the server and the browser both keep."""
+    body = study.cached(("shapes", name), lambda: gzip.compress(json.dumps(pack()).encode(), 3))
     headers = {"Cache-Control": "private, max-age=604800, immutable", "Vary": "Accept-Encoding"}
     if "gzip" in request.accept_encodings:
         headers["Content-Encoding"] = "gzip"

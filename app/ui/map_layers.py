@@ -158,6 +158,13 @@ def crashes(study: Study, mode: ModeOrAll = "all", severities: Iterable[str] = "
     return _of_study(study, f"crashes-{mode}", styles, title=title)
 
 
+def zones(study: Study, label: str = "Zones") -> Layer:
+    """Return the outlines of the user's zones, or of the grid that stood in for them."""
+    return _of_study(
+        study, "zones", [{"colour": "#5b7590", "size": 1, "fill": 0.04, "label": label}]
+    )
+
+
 def overlay(
     name: str,
     shapes: Any,

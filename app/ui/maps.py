@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from ..server.guard import clientside, config
 from ..store.study import Study
-from .controls import aria, icon
+from .controls import aria, icon, icon_button
 from .map_layers import (
     QUIET,
     SELECTED,
@@ -24,6 +24,7 @@ from .map_layers import (
     segment_bounds,
     segments,
     streets,
+    zones,
 )
 
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "Layer",
     "Map",
     "bounds",
+    "card",
     "crashes",
     "graded",
     "intersections",
@@ -40,6 +42,7 @@ __all__ = [
     "segment_bounds",
     "segments",
     "streets",
+    "zones",
 ]
 
 # OpenStreetMap's tile policy asks for this credit, a Referer, and an address that can be changed.
@@ -142,6 +145,16 @@ class Map:
             style={"height": height or "100%"},
             **settings,
         )
+
+
+def card(id: str, close_id: str, *below: Any) -> Component:
+    """Return a panel to float `over` a map. It starts hidden; `{id}-body` takes its content."""
+    close = icon_button("Close the details", close_id, "close", className="sr-map-card-close")
+    props: dict[str, Any] = {"data-covers-map": "yes", **aria(label="Details")}
+    body = html.Div(id=f"{id}-body", **aria(live="polite"))
+    return html.Section(
+        [close, body, *below], id=id, hidden=True, tabIndex=0, className="sr-map-card", **props
+    )
 
 
 def _tool(action: str, label: str) -> Component:

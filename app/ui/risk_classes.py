@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models import formatting
+from ...models.planning.estimates import segment_scores
 from ...models.results import Results
 from ...models.vocabulary import RISK_COLOURS, Method, ModeOrAll
 
@@ -28,8 +29,6 @@ class RiskClasses:
 
 def risk_classes(results: Results, mode: ModeOrAll, method: Method) -> RiskClasses:
     """Sort the segments into colour classes by their score."""
-    from ...models.planning.estimates import segment_scores
-
     scores, miles = segment_scores(results, mode, method), results.segments["miles"].to_numpy()
     if method == "window":
         return classify(scores, miles, title="Window score", format=formatting.number)

@@ -3,6 +3,8 @@
 A network is kept as lines in WGS 84, because segment ids last for one run only.
 """
 
+import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, Self
@@ -17,11 +19,13 @@ from ...models.errors import InputError
 from ...models.formatting import number
 from ...models.planning.hin import Hin, build_hin, hin_from_segments
 from ...models.planning.places import segments_along
+from ...models.planning.pricing import with_hin
 from ...models.results import Results
 from ...models.settings import HinSettings
 from ...models.strict import Strict
 from ..store.errors import NotFoundError
 from ..store.study import Study
+from .pins import pin, pinned_corridors
 
 DOCUMENT = "hins"
 AUTOMATIC = "Automatic network"
@@ -35,10 +39,15 @@ class SavedHin(Strict):
     name: str = Field(min_length=1, max_length=LONGEST_NAME)
     saved: str
     settings: HinSettings
-    edited: bool
     miles: float
     # A MultiLineString in WGS 84, as well-known text.
     lines: str
+    # While the streets are cut as they were, which `cut` tells, the ids are exact and quicker.
+    cut: str
+    segment_ids: tuple[int, ...]
+    # Pins on the corridors that were added and dropped by hand.
+    added: tuple[str, ...] = ()
+    dropped: tuple[str, ...] = ()
 
 
 class SavedHins(Strict):
@@ -66,8 +75,14 @@ class ChosenHin:
     name: str
     hin: Hin
     settings: HinSettings
-    edited: bool = False
     notices: tuple[str, ...] = ()
+    # Ids of the corridors that were added and dropped by hand.
+    added: tuple[int, ...] = ()
+    dropped: tuple[int, ...] = ()
+
+    @property
+    def edited(self) -> bool:
+        return bool(self.added or self.dropped)
 
 
 def saved_hins(study: Study) -> SavedHins:
@@ -98,7 +113,13 @@ def with_chosen_hin(study: Study) -> Results:
 
 
 def save_hin(
-    study: Study, name: str, hin: Hin, settings: HinSettings, *, edited: bool, choose: bool
+    study: Study,
+    name: str,
+    hin: Hin,
+    *,
+    added: Sequence[int] = (),
+    dropped: Sequence[int] = (),
+    choose: bool = True,
 ) -> str:
     """Keep a network under a new name, and return its id."""
     name = " ".join(name.split())
@@ -106,13 +127,17 @@ def save_hin(
         raise InputError(f"A network needs a name of 1 to {LONGEST_NAME} characters.")
     if not len(hin.segment_ids):
         raise InputError("This network has no streets.", "Move the slider, or add a corridor.")
-    streets = study.results().segments.geometry.iloc[hin.segment_ids].to_crs(4326)
+    results = study.results()
+    streets = results.segments.geometry.iloc[hin.segment_ids].to_crs(4326)
     network = SavedHin(
         id=uuid4().hex[:8],
         name=name,
         saved=datetime.now(UTC).isoformat(timespec="seconds"),
-        settings=settings,
-        edited=edited,
+        settings=hin.settings,
+        cut=_cut(results),
+        segment_ids=tuple(hin.segment_ids.tolist()),
+        added=tuple(pin(results, "corridor", corridor) for corridor in added),
+        dropped=tuple(pin(results, "corridor", corridor) for corridor in dropped),
         miles=float(hin.miles),
         lines=shapely.to_wkt(shapely.multilinestrings(shapely.get_parts(streets.to_numpy())), 7),
     )
@@ -156,23 +181,33 @@ def _automatic(results: Results) -> ChosenHin:
     return ChosenHin(None, AUTOMATIC, build_hin(results, settings), settings)
 
 
-def _placed(results: Results, saved: SavedHin) -> ChosenHin:
+def _cut(results: Results) -> str:
+    corners = np.rint(results.segments.geometry.bounds.to_numpy()).astype(np.int64)
+    return hashlib.sha256(corners.tobytes()).hexdigest()[:16]
+
+
+def _segments_of(results: Results, saved: SavedHin) -> np.ndarray:
+    ids = np.array(saved.segment_ids, dtype=int)
+    if saved.cut == _cut(results) and ((ids >= 0) & (ids < len(results.segments))).all():
+        return ids
     lines = shapely.from_wkt(saved.lines, on_invalid="ignore")
     if lines is None:
         cause = f'The lines of the network "{saved.name}" are damaged.'
         raise InputError(cause, "Delete it and save it again.", f"{DOCUMENT}.json")
-    here = gpd.GeoSeries([lines], crs=4326).to_crs(results.segments.crs).iloc[0]
-    hin = hin_from_segments(results, np.asarray(segments_along(results, here)), saved.settings)
+    return segments_along(results, gpd.GeoSeries([lines], crs=4326).to_crs(results.segments.crs)[0])
+
+
+def _placed(results: Results, saved: SavedHin) -> ChosenHin:
+    hin = hin_from_segments(results, _segments_of(results, saved), saved.settings)
     moved = (
         f'"{saved.name}" was {number(saved.miles)} miles when it was saved, and is '
         f"{number(hin.miles)} miles on the streets of the latest run. Check it on the map."
     )
     notices = (moved,) if abs(hin.miles - saved.miles) > _MILES_TOLERANCE * saved.miles else ()
-    return ChosenHin(saved.id, saved.name, hin, saved.settings, saved.edited, notices)
+    added, dropped = (tuple(pinned_corridors(results, p)) for p in (saved.added, saved.dropped))
+    return ChosenHin(saved.id, saved.name, hin, saved.settings, notices, added, dropped)
 
 
 def _with(results: Results, chosen: ChosenHin) -> Results:
-    from ...models.planning.pricing import with_hin
-
     settings = results.settings.model_copy(update={"hin": chosen.settings})
     return replace(with_hin(results, chosen.hin), settings=settings)

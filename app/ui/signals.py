@@ -3,14 +3,18 @@
 from typing import Any
 from uuid import uuid4
 
-from dash import set_props
+from dash import State, set_props
+from dash.exceptions import PreventUpdate
 
+from ..store.study import Study
 from .states import Kind
 
 TOASTS = "shell-toasts"
 COMMAND = "shell-command"
 QUERY = "shell-query"
 BANNER_REFRESH = "shell-banner-refresh"
+# Describes the open page. Give it to a callback that takes ids from the browser.
+SHOWN = State("shell-shown", "data")
 _COLOURS = {"info": "brand", "success": "teal", "warning": "yellow", "error": "red"}
 
 
@@ -38,6 +42,14 @@ def go_to(href: str) -> None:
 def reload_page() -> None:
     """Build the open page afresh, from its address."""
     _send(COMMAND, href=None)
+
+
+def require_same_run(study: Study, shown: Any) -> None:
+    """Start the page afresh if its ids come from a run that has since been replaced."""
+    if shown["fit"] != study.fit_key:
+        toast("The study has been run again, so the page now shows the new results.", "info")
+        reload_page()
+        raise PreventUpdate
 
 
 def refresh_banner() -> None:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import dash_ag_grid as dag
 import pandas as pd
-from dash import html
+from dash import html, set_props
 from dash.development.base_component import Component
 
 from ...models import formatting
@@ -24,6 +24,8 @@ FORMATS: dict[str, Callable[[float], str]] = {
     "dollars": formatting.dollars,
     "percent": formatting.percent,
 }
+# For a text column's `extra`, in a grid whose `rowHeight` is 46.
+TWO_LINES = {"cellClass": "sr-two-lines"}
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,13 @@ def grid(
     )
     looks = ["sr-grid", *["sr-grid-fill"] * (height == "fill"), *["sr-grid-pick"] * bool(select)]
     return html.Div(table, className=" ".join(looks), role="group", **aria(label=label))
+
+
+def show_selected(id: str, row_id: str | None) -> None:
+    """From a callback, select one row of a grid and bring it into view, or select none."""
+    set_props(id, {"selectedRows": {"ids": [row_id]} if row_id else []})
+    if row_id:
+        set_props(id, {"scrollTo": {"rowId": row_id}})
 
 
 def _cell(value: Any, column: Column) -> Component:
