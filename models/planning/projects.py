@@ -12,12 +12,8 @@ from .countermeasures import Countermeasure, Name, catalogue
 
 Dollars = Annotated[float, Field(ge=0, le=1e12)]
 Funding = Literal["open", "in", "out"]
-FUNDING_LABELS: dict[Funding, str] = {
-    "open": "Let the budget decide",
-    "in": "Always fund",
-    "out": "Never fund",
-}
 LONGEST_LIFE_YEARS = 100
+MOST_TREATMENTS = 8
 
 
 def new_id() -> str:
@@ -56,7 +52,7 @@ class Project(Strict):
     id: Name = Field(default_factory=new_id)
     name: Name
     site: Site
-    treatments: tuple[Treatment, ...] = Field(default=(), max_length=8)
+    treatments: tuple[Treatment, ...] = Field(default=(), max_length=MOST_TREATMENTS)
     construction_cost: Annotated[Dollars, Field(ge=1)] | None = None
     yearly_upkeep: Dollars | None = None
     life_years: int | None = Field(default=None, ge=1, le=LONGEST_LIFE_YEARS)

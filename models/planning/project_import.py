@@ -1,0 +1,90 @@
+"""Make projects from an uploaded layer: one a feature, with its costs if it has them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from ..errors import InputError
+from ..formatting import count, listing
+from ..intake.numbers import parse_numbers
+from ..results import Results
+from .countermeasures import Countermeasure
+from .project_sites import site_at, site_name
+from .projects import Project, Treatment
+
+MOST_FEATURES = 5000
+# For each field, the headings that mean it, without case or punctuation. Shapefiles cut at ten.
+_HEADINGS = {
+    "name": ("name", "projectname", "project", "title", "place", "location"),
+    "treatments": ("treatments", "treatment", "countermeasures", "countermeasure"),
+    "construction_cost": ("constructioncost", "constructi", "buildcost", "capitalcost", "cost"),
+    "yearly_upkeep": ("yearlyupkeep", "upkeep", "annualupkeep", "annualmaintenance", "maintenance"),
+    "life_years": ("lifeyears", "servicelife", "life"),
+    "group": ("group",),
+}
+_NUMBERS = ("construction_cost", "yearly_upkeep", "life_years")
+
+
+def projects_from_layer(
+    results: Results, layer: gpd.GeoDataFrame, catalogue: Mapping[str, Countermeasure]
+) -> tuple[list[Project], list[str]]:
+    """Return the projects, and sentences that account for every feature and entry."""
+    if len(layer) > MOST_FEATURES:
+        cause = f"The layer has {len(layer):,} features, and each would be a project."
+        raise InputError(cause, f"Use a layer of at most {MOST_FEATURES:,}.")
+    plain = {re.sub(r"[^a-z]", "", str(name).lower()): name for name in layer.columns}
+    columns = {
+        field: plain[found[0]]
+        for field, headings in _HEADINGS.items()
+        if (found := [heading for heading in headings if heading in plain])
+    }
+    texts = pd.DataFrame({field: layer[name] for field, name in columns.items()}, layer.index)
+    numbers = {field: _numbers(texts[field]) for field in _NUMBERS if field in columns}
+    measures = {
+        text.casefold(): item for item in catalogue.values() for text in (item.key, item.name)
+    }
+    projects: list[Project] = []
+    faults: dict[str, list[int]] = defaultdict(list)
+    for row, geometry in enumerate(layer.geometry.to_crs(results.segments.crs or "")):
+        if geometry is None or geometry.is_empty:
+            faults["Left out, with no position"].append(row + 1)
+            continue
+        try:
+            site = site_at(results, geometry)
+        except InputError:
+            faults["Left out, at no street or intersection of this study"].append(row + 1)
+            continue
+        given = {field: str(value).strip() for field, value in texts.iloc[row].dropna().items()}
+        project = Project(name=given.pop("name", "")[:200] or site_name(results, site), site=site)
+        for field, text in given.items():
+            if not text:
+                continue
+            try:
+                value: Any = numbers[field][row] if field in numbers else text
+                if field == "treatments":
+                    named = dict.fromkeys(filter(None, map(str.strip, text.casefold().split(";"))))
+                    value = [Treatment(countermeasure=measures[name]) for name in named]
+                project = project.changed(**{field: value})
+            except (KeyError, InputError):
+                faults[f'Added without "{columns[field]}", which cannot be used'].append(row + 1)
+        projects.append(project)
+    used = listing(
+        [f'"{name}" as the {field.replace("_", " ")}' for field, name in columns.items()]
+    )
+    notices = [f"{count(len(layer), 'feature')} read, and {count(len(projects), 'project')} made."]
+    notices += [f"Read {used}."] * bool(used)
+    return projects, notices + [f"{fault}: {_rows(rows)}." for fault, rows in faults.items()]
+
+
+def _numbers(values: pd.Series) -> list[float]:
+    numeric = pd.api.types.is_numeric_dtype(values)
+    return (values.astype(float) if numeric else parse_numbers(values.astype("str"))).tolist()
+
+
+def _rows(rows: list[int]) -> str:
+    shown = [*map(str, rows[:12]), *[f"{len(rows) - 12} more"] * (len(rows) > 12)]
+    return f"{'feature' if len(rows) == 1 else 'features'} {listing(shown)}"
