@@ -1,16 +1,41 @@
 """Read all of a study's files into clean layers."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
-from ..vocabulary import CLASSES, UNKNOWN, USED, Progress, no_progress
-from .layers import read_layer
+from ..errors import InputError
+from ..formatting import percent
+from ..vocabulary import USED, Progress, no_progress
+from .accounting import account_for
+from .areas import read_boundary, read_zones
+from .crashes import CrashFile, read_crash_file
+from .files import about
+from .lines import usable_lines
+from .placing import Landmarks, NoCrsError
+from .positions import points
+from .sorting import pair_people
 from .sources import Inputs
+from .streets import StreetFile, read_street_file
 from .study_data import StudyData
+
+
+@dataclass
+class Review:
+    """As much of a study's files as could be read. `data` is set when there are no `problems`.
+
+    `crash_files` has an entry for each of `inputs.crashes`, None if that file was refused.
+    """
+
+    inputs: Inputs
+    street_file: StreetFile | None = None
+    crash_files: list[CrashFile | None] = field(default_factory=list)
+    problems: list[InputError] = field(default_factory=list)
+    data: StudyData | None = None
 
 
 def load_study_data(
@@ -21,78 +46,141 @@ def load_study_data(
     margin_m: float,
     progress: Progress = no_progress,
 ) -> StudyData:
-    """Read a study's files."""
-    assert inputs.streets
+    """Return clean layers, or raise an InputError for the first thing that needs the user.
+
+    `margin_m` is how far outside the boundary a crash may lie and still count.
+    """
+    if inputs.download_streets or inputs.download_fars:
+        from .downloads import with_downloads
+
+        inputs = with_downloads(inputs, base, progress)
+    review = review_inputs(inputs, base=base, years=years, margin_m=margin_m, progress=progress)
+    if review.data is None:
+        raise review.problems[0]
+    return review.data
+
+
+def review_inputs(
+    inputs: Inputs,
+    *,
+    base: Path,
+    years: tuple[int, int] | None,
+    margin_m: float,
+    progress: Progress = no_progress,
+) -> Review:
+    """Read every file that can be read, and collect the problems with the rest."""
+    review = Review(inputs.changed(crashes=pair_people(inputs.crashes, base)))
     progress("Reading streets", 0)
-    raw = read_layer(base / inputs.streets.path)
-    crs = raw.estimate_utm_crs()
-    raw = raw.to_crs(crs)
-    boundary = inputs.boundary and read_layer(base / inputs.boundary.path).to_crs(crs)
-    area = None if boundary is None else shapely.union_all(boundary.geometry.values)
-    classes = _column(raw, "func_class", "functional_class").fillna("Unknown")
-    streets = gpd.GeoDataFrame(
-        {
-            "street_id": _column(raw, "road_id", "street_id", "id").fillna(raw.index.to_series()),
-            "name": _column(raw, "road_name", "name").astype("str"),
-            "functional_class": classes.where(classes.isin(CLASSES), "Unknown"),
-            "status": np.where(classes.isin(CLASSES), USED, "not a street for traffic"),
-        },
-        geometry=raw.geometry,
-    ).astype({"street_id": "str"})
-    lines = streets[streets.status == USED].rename_axis("street").reset_index()
-    if area is not None:
-        shapely.prepare(area)
-        cut = ~shapely.contains(area, lines.geometry.values)
-        lines.loc[cut, "geometry"] = lines.geometry[cut].intersection(area)
-    lines = lines.explode(ignore_index=True)
-    lines = lines[lines.length > 0].reset_index(drop=True)
-    lost = (streets.status == USED) & ~streets.index.isin(lines.street)
-    streets.loc[lost, "status"] = "outside the boundary"
-    lines = lines[["street", "name", "functional_class", "geometry"]].assign(
-        traffic=np.nan, speed=np.nan, lanes=np.nan, oneway=np.nan
-    )
-    crashes = pd.concat([_crashes(base / s.path, crs) for s in inputs.crashes], ignore_index=True)
-    first, last = years or (int(crashes.year.min()), int(crashes.year.max()))
-    if area is not None:
-        near = area.buffer(margin_m)
-        shapely.prepare(near)
-        crashes.loc[~shapely.contains(near, crashes.geometry.values), "status"] = (
-            "outside the boundary"
+    try:
+        review.street_file = _read_streets(review.inputs, base)
+    except InputError as problem:
+        review.problems.append(problem)
+    near = review.street_file.landmarks if review.street_file else None
+    for position, source in enumerate(review.inputs.crashes):
+        progress("Reading crashes", 0.35 + 0.45 * position / len(review.inputs.crashes))
+        try:
+            file = read_crash_file(source, base, near)
+            review.problems += file.questions
+        except InputError as problem:
+            file = None
+            review.problems.append(problem)
+        review.crash_files.append(file)
+    if not inputs.crashes:
+        review.problems.append(
+            InputError(
+                "The study has no crash file.", "Add one, or download NHTSA's fatal crashes."
+            )
         )
-    crashes.loc[crashes.severity == UNKNOWN, "status"] = "severity not known"
-    crashes.loc[~crashes.year.between(first, last), "status"] = "outside the study years"
-    zones = inputs.zones and read_layer(base / inputs.zones.path).to_crs(crs)
-    if zones is not None:
-        zones["zone_id"] = zones["zone_name"] = _column(zones, "zone_id", "geoid").astype("str")
-    exposure = dict.fromkeys(range(first, last + 1), 1.0)
-    return StudyData(crashes, streets, lines, zones, boundary, exposure, [], inputs)
+    if review.street_file and not review.problems:
+        progress("Checking the data", 0.8)
+        try:
+            review.data = _assemble(review, review.street_file, base, years, margin_m)
+        except InputError as problem:
+            review.problems.append(problem)
+    return review
 
 
-def _column(frame: pd.DataFrame, *names: str) -> pd.Series:
-    found = [column for name in names for column in frame if column.lower() == name]
-    return frame[found[0]] if found else pd.Series(None, index=frame.index, dtype=object)
+def known_place(inputs: Inputs, base: Path) -> Landmarks | None:
+    """Return where the study is without its streets: its crashes, or else its boundary."""
+    for source in inputs.crashes:
+        file = read_crash_file(source, base)
+        if file.crs:
+            shapes = points(file.crashes["x"].to_numpy(), file.crashes["y"].to_numpy())
+            return Landmarks.of(shapes, file.crs)
+    if inputs.boundary:
+        boundary = read_boundary(inputs.boundary, base, None)[0]
+        return Landmarks(np.asarray(boundary.geometry.array), boundary.crs)
+    return None
 
 
-def _crashes(path: Path, crs: object) -> gpd.GeoDataFrame:
-    raw = read_layer(path).to_crs(crs)
-    mode = raw["mode"].str.lower()
-    dates = pd.to_datetime(_column(raw, "date", "crash_date"))
-    return gpd.GeoDataFrame(
-        {
-            "crash_id": _column(raw, "id", "crash_id").astype("str"),
-            "source": path.name,
-            "row": raw.index + 1,
-            "year": _column(raw, "year").fillna(dates.dt.year).astype("Int64"),
-            "month": dates.dt.month.astype("Int64"),
-            "mode": np.select(
-                [mode.str.startswith("ped"), mode.str.startswith("bi")], ["ped", "bike"], "mv"
-            ),
-            "severity": raw["severity"]
-            .str.upper()
-            .str.extract(r"\b([KABCO])\b")[0]
-            .fillna(UNKNOWN),
-            "street": _column(raw, "street").astype("str"),
-            "status": USED,
-        },
-        geometry=raw.geometry,
+def _read_streets(inputs: Inputs, base: Path) -> StreetFile:
+    if inputs.streets is None:
+        raise InputError(
+            "The study has no street file.", "Add one, or download streets from OpenStreetMap."
+        )
+    try:
+        return read_street_file(inputs.streets, base)
+    except NoCrsError as problem:
+        try:
+            near = known_place(inputs, base)
+        except InputError:
+            raise problem from None
+        return read_street_file(inputs.streets, base, near)
+
+
+def _assemble(
+    review: Review,
+    street_file: StreetFile,
+    base: Path,
+    years: tuple[int, int] | None,
+    margin_m: float,
+) -> StudyData:
+    inputs, files = review.inputs, list(filter(None, review.crash_files))
+    notices = [notice for file in [*files, street_file] for notice in _of(file.name, file.notices)]
+    resolved: dict[str, object] = {
+        "crashes": [f.source for f in files],
+        "streets": street_file.source,
+    }
+    areas: dict[str, gpd.GeoDataFrame] = {}
+    for role, read in (("boundary", read_boundary), ("zones", read_zones)):
+        if source := getattr(inputs, role):
+            areas[role], resolved[role], found = read(source, base, street_file.landmarks)
+            notices += _of(Path(source.path).name, found)
+    area = areas["boundary"].geometry.iloc[0] if "boundary" in areas else None
+    with about(street_file.name):
+        streets, lines, found = usable_lines(street_file.streets, area)
+        if lines.empty:
+            reasons = "; ".join(
+                f"{n:,} {why}" for why, n in streets["status"].value_counts().items()
+            )
+            raise InputError(
+                f"No street is left: {reasons}.", "Check the classes and the boundary."
+            )
+    notices += _of(street_file.name, found)
+    near = Landmarks(np.asarray(lines.geometry.array), lines.crs)
+    crashes, exposure, found = account_for(
+        files, near, area, years=years, margin_m=margin_m, coverage=inputs.coverage
     )
+    notices += found + _reach_notices(crashes, lines)
+    return StudyData(
+        *(crashes, streets, lines, areas.get("zones"), areas.get("boundary")),
+        *(exposure, notices, inputs.changed(**resolved)),
+    )
+
+
+def _of(file: str, notices: Iterable[str]) -> list[str]:
+    return [f"{file}: {notice}" for notice in notices]
+
+
+def _reach_notices(crashes: gpd.GeoDataFrame, lines: gpd.GeoDataFrame) -> list[str]:
+    """A county's streets with one town's crashes would make most of the county look safe."""
+    used = np.asarray(crashes.geometry.array)[crashes["status"] == USED]
+    if len(used) < 200:
+        return []
+    shapes = np.asarray(lines.geometry.array)
+    reached = Landmarks(used, crashes.crs).holds(*shapely.bounds(shapes)[:, :2].T, 1000)
+    beyond = np.average(~reached, weights=shapely.length(shapes))
+    return [
+        f"{percent(float(beyond))} of the street miles lie beyond the area that has crashes. If "
+        "the crash files do not cover them, add a boundary, or shares of miles will mislead."
+    ] * bool(beyond > 0.25)

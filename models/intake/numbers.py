@@ -1,8 +1,76 @@
 """Numbers as people write them."""
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+
+from ..errors import InputError
+from .text import as_text
+
+_PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
+_MARKED = r"[-+]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d{1,3})?"
+_YES = ("y", "yes", "true", "t", "x", "oui", "si", "sí")
+_NO = ("n", "no", "false", "f", "non", "none")
+# Agencies write 99 or 999 for a count that is not known.
+_LARGEST_COUNT = 97
 
 
 def parse_numbers(values: pd.Series) -> pd.Series:
-    """Return floats, NaN where a value is blank or no number."""
-    return pd.to_numeric(values, errors="coerce").astype(float)
+    """Return floats, NaN where a value is blank or is no number.
+
+    The decimal mark is the one that the column shows. Where it could be either, as in 1,234, it
+    is the one that the rest of the file uses, or else a point. A column that shows both is refused.
+    """
+    if values.dtype.kind in "iufb":
+        numbers = values.to_numpy(float, na_value=np.nan)
+    else:
+        codes, distinct = pd.factorize(as_text(values))
+        text = pd.Series(distinct, dtype="str", name=values.name)
+        numbers = np.append(_parse_distinct(text, values.attrs.get("decimal", ".")), np.nan)[codes]
+    return pd.Series(
+        np.where(np.isfinite(numbers), numbers, np.nan), values.index, name=values.name
+    )
+
+
+def parse_counts(values: pd.Series) -> pd.Series:
+    """Return a count of people, or a flag as 0 or 1. NaN where it is blank or not known."""
+    codes, distinct = pd.factorize(as_text(values))
+    text = pd.Series(distinct, dtype="str", name=values.name)
+    text = text.str.normalize("NFKC").str.lower().str.rstrip(".")
+    numbers = pd.Series(_parse_distinct(text, values.attrs.get("decimal", ".")))
+    numbers = numbers.where(numbers.between(0, _LARGEST_COUNT) & (numbers % 1 == 0))
+    # Access writes -1 for yes. It could as well mean "not known", so it is left unread.
+    numbers = numbers.mask(text.isin(_YES), 1).mask(text.isin(_NO), 0)
+    return pd.Series(np.append(numbers, np.nan)[codes], values.index, name=values.name)
+
+
+def _parse_distinct(text: pd.Series, decimal: str) -> np.ndarray:
+    odd = ~text.str.fullmatch(_PLAIN)
+    if odd.any() or decimal == ",":
+        cleaned = text[odd].str.normalize("NFKC").str.replace("−", "-")
+        cleaned = cleaned.str.replace(r"^=|[$£€'’\"]", "", regex=True).str.strip()
+        text = text.mask(odd, cleaned.str.replace(r" (\d{3})", r"\1", regex=True))
+        text = text.where(text.str.fullmatch(_MARKED))
+        text = _without_marks(text, decimal)
+        text = text.where(text.str.fullmatch(_PLAIN))
+    return pa.array(text, pa.string()).cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _without_marks(text: pd.Series, usual: str) -> pd.Series:
+    """Rewrite numbers with a decimal point and no thousands mark."""
+    point, comma = (
+        text.str.fullmatch(
+            rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+)(?:[{mark}]\d*)?(?:[eE].*)?"
+        )
+        for mark, group in (".,", ",.")
+    )
+    needs_point, needs_comma = text[point & ~comma], text[comma & ~point]
+    if len(needs_point) and len(needs_comma):
+        raise InputError(
+            f"“{text.name}” mixes decimal points and decimal commas, as in "
+            f"{needs_point.iloc[0]} and {needs_comma.iloc[0]}.",
+            "Write all its numbers in one way.",
+        )
+    if len(needs_comma) or (usual == "," and not len(needs_point)):
+        return text.where(comma).str.replace(".", "").str.replace(",", ".")
+    return text.where(point).str.replace(",", "")

@@ -1,0 +1,97 @@
+"""The study's boundary and zones."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from ..errors import InputError
+from ..formatting import count
+from ..vocabulary import MODES
+from . import columns
+from .files import about
+from .layers import Layer, load_layer
+from .numbers import parse_numbers
+from .placing import Landmarks, local_crs, project
+from .positions import POSITION_ROLES
+from .sources import Source
+from .text import as_text
+
+PRIORS = tuple(f"{mode}_prior" for mode in MODES)
+ZONE_ROLES = ("id", "name", *PRIORS, *POSITION_ROLES)
+
+
+def read_boundary(
+    source: Source, base: Path, near: Landmarks | None
+) -> tuple[gpd.GeoDataFrame, Source, list[str]]:
+    """Return the boundary as one area in the CRS of `near`, its source resolved, and notices."""
+    layer = load_layer(source, base, kind="areas", near=near, given_as="boundary")
+    crs = near.crs if near else local_crs(layer.geometry, layer.crs)
+    shapes = _areas(layer, source, crs, near)
+    notices = layer.table.notices
+    if len(shapes) > 1:
+        notices.append(f"The boundary is all {count(len(shapes), 'area')} of the file together.")
+    return gpd.GeoDataFrame(geometry=[shapely.union_all(shapes)], crs=crs), layer.source, notices
+
+
+def read_zones(
+    source: Source, base: Path, near: Landmarks
+) -> tuple[gpd.GeoDataFrame, Source, list[str]]:
+    """Return the zones as StudyData describes them, their source resolved, and notices."""
+    layer = load_layer(source, base, kind="areas", near=near, given_as="zone")
+    cells, notices = layer.table.cells, layer.table.notices
+    shapes = _areas(layer, source, near.crs, near)
+    headings = columns.knowledge("words")["zone_headings"]
+    guessed = {role: columns.find_columns(cells, names)[:1] for role, names in headings.items()}
+    with about(Path(source.path).name):
+        roles = guessed | columns.chosen_roles(source.columns, list(cells), ZONE_ROLES)
+        kept = ~shapely.is_missing(shapes)
+        if not kept.all():
+            notices.append(f"Left out {count((~kept).sum(), 'row')} with no area.")
+        cells, shapes = cells[kept], shapes[kept]
+        zones = _labels(cells, roles, notices)
+        for prior in PRIORS:
+            for column in roles[prior][:1]:
+                values = parse_numbers(cells[column])
+                if faults := (~(values >= 0)).sum():
+                    notices.append(
+                        f"“{column}” is blank or negative in {count(faults, 'zone')}, so it was "
+                        "not used."
+                    )
+                else:
+                    zones[prior] = values
+    others = [name for name in cells if name not in (*zones, *PRIORS, "geometry")]
+    zones = pd.concat([zones, cells[others]], axis=1).reset_index(drop=True)
+    resolved = layer.source.changed(columns=columns.as_settings(roles, guessed))
+    return gpd.GeoDataFrame(zones, geometry=shapes, crs=near.crs), resolved, notices
+
+
+def _labels(cells: pd.DataFrame, roles: columns.Roles, notices: list[str]) -> pd.DataFrame:
+    ids = as_text(cells.index.to_series() + 1)
+    for column in roles["id"][:1]:
+        own = as_text(cells[column])
+        if own.is_unique and own.notna().all():
+            ids = own
+        else:
+            notices.append(f"“{column}” has blanks or repeats, so zones are numbered by row.")
+    names = as_text(cells[roles["name"][0]]).fillna(ids) if roles["name"] else ids
+    return pd.DataFrame({"zone_id": ids, "zone_name": names})
+
+
+def _areas(layer: Layer, source: Source, crs: CRS, near: Landmarks | None) -> np.ndarray:
+    """Return a valid area, or None, for each row. Refuse a file that lies somewhere else."""
+    shapes = project(layer.geometry, layer.crs, crs)
+    shapes[shapely.get_dimensions(shapes) != 2] = None
+    broken = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    shapes[~(shapely.area(shapes) > 0)] = None
+    if not shapely.intersects(shapes, shapely.box(*near.bounds) if near else shapes).any():
+        raise InputError(
+            "None of its areas is anywhere near the streets.",
+            "Check that the files are for the same place, and their coordinate systems.",
+            Path(source.path).name,
+        )
+    return shapes

@@ -1,0 +1,258 @@
+"""Read one crash file into one row for each crash, with every guess on show."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from ..errors import InputError
+from ..formatting import count, listing
+from ..vocabulary import MODE_CRASHES, MODES, SEVERITIES, UNKNOWN
+from . import columns, meanings
+from .columns import Roles
+from .crash_columns import crash_roles, parse_years
+from .dates import parse_months, read_dates, to_days
+from .evidence import Evidence
+from .files import about
+from .formats import Format, recognise
+from .layers import ASSUMED_DEGREES, check_kind, no_positions_error, shape_kind
+from .meanings import Meaning
+from .merging import same_crash
+from .mode import read_mode
+from .numbers import parse_numbers
+from .placing import WGS84, Landmarks, no_crs_error, repair, settle_crs, transform
+from .positions import coordinates, in_degrees
+from .records import Records, id_text, read_records
+from .severity import read_severity
+from .sources import CrashSource, DateOrder
+from .table import Table
+from .text import as_text, quoted, spread
+
+# With more crashes than this lost to values that cannot be told, the user is asked.
+_MOST_UNTOLD = 0.1
+_ON_PAGE = "on the Data page or in study.toml"
+
+
+@dataclass(frozen=True)
+class CrashFile:
+    """A crash file as it was read. A study cannot run while it has `questions`.
+
+    `crashes` has `crash_id`, `row` (its first record, from 1), `rows`, `year`, `month`, `day`,
+    `mode`, `severity`, `street`, `area`, and `x` and `y` in `crs`, NaN for an unlocated crash.
+    """
+
+    name: str
+    source: CrashSource
+    crashes: pd.DataFrame
+    crs: CRS | None
+    format: str | None
+    headings: list[str]
+    roles: Roles
+    severities: list[Meaning]
+    modes: list[Meaning]
+    notices: list[str]
+    questions: list[InputError]
+
+    def counts(self, column: str) -> dict[str, int]:
+        """Return how many crashes have each mode, severity or year, in their usual order."""
+        found = self.crashes[column].value_counts(dropna=False)
+        named = {UNKNOWN if pd.isna(key) else str(key): int(n) for key, n in found.items()}
+        order = [*MODES, *SEVERITIES, *sorted(named)]
+        return dict(sorted(named.items(), key=lambda item: order.index(item[0])))
+
+
+def read_crash_file(source: CrashSource, base: Path, near: Landmarks | None = None) -> CrashFile:
+    """Read a crash file. `near`, the streets, settles a missing CRS and swapped axes."""
+    name = Path(source.path).name
+    with about(name):
+        records = read_records(source, base)
+        table = records.table
+        check_kind(shape_kind(table), "points", "crash")
+        known = recognise(list(records.columns))
+        roles, guessed = crash_roles(records, source, known)
+        notices = [f"Recognised the format: {known.name}."] * bool(known.name) + table.notices
+        questions: list[InputError] = []
+        rows, order = _when(table.cells, roles, source, known, notices)
+        rows["x"], rows["y"], crs, crs_setting = _where(
+            table, roles, source, known, near, notices, questions
+        )
+        rows["id"] = _joined(table.cells, roles["id"], ids=True)
+        crash, merge_notices = same_crash(rows)
+        notices += merge_notices + records.join(roles["id"], crash)
+        severity = read_severity(records, roles, source.severities, known.severities)
+        mode = read_mode(records, roles, source.modes, known.modes)
+        crashes = _one_row_a_crash(rows, crash, records, roles)
+
+    assumed = source.assume_severity or known.facts.get("assume_severity")
+    for what, found, labels, default, chosen in (
+        ("severity", severity, SEVERITIES, assumed, source.severities),
+        ("mode", mode, MODES, source.assume_mode, source.modes),
+    ):
+        notices += found.notices + meanings.unused_notices(chosen, found.meanings, what)
+        crashes[what] = _settle(what, found, crash, labels, default, notices, questions)
+    notices += _absent_mode_notices(crashes["mode"])
+    if crashes["year"].isna().all():
+        remedy = f"Choose its date or year column, or the year that it covers, {_ON_PAGE}."
+        questions.append(InputError("No date or year was found.", remedy))
+    resolved = source.changed(
+        layer=table.layer or source.layer,
+        persons_layer=records.people_layer or source.persons_layer,
+        crs=crs_setting,
+        date_order=order,
+        columns=columns.as_settings(roles, guessed),
+        severities=meanings.as_settings(severity.meanings),
+        modes=meanings.as_settings(mode.meanings),
+    )
+    questions = [InputError(q.cause, q.remedy, name) for q in questions]
+    return CrashFile(
+        *(name, resolved, crashes, crs, known.name, list(records.columns), roles),
+        *(severity.meanings, mode.meanings, notices, questions),
+    )
+
+
+def _joined(cells: pd.DataFrame, names: list[str], *, ids: bool = False) -> pd.Series:
+    """Return the columns as one text, missing where all are blank."""
+    if not names:
+        return pd.Series(np.nan, cells.index, dtype="str")
+    first, *rest = ((id_text if ids else as_text)(cells[name]) for name in names)
+    for text in rest:
+        first = (first + " " + text).fillna(first).fillna(text)
+    return first
+
+
+def _when(
+    cells: pd.DataFrame, roles: Roles, source: CrashSource, known: Format, notices: list[str]
+) -> tuple[pd.DataFrame, DateOrder | None]:
+    """Return each row's `year`, `month`, `day` and `time`, and the order of its dates."""
+    when = pd.DataFrame(np.nan, cells.index, ["year", "month", "day", "minute"])
+    order = source.date_order
+    if roles["date"]:
+        values = cells[roles["date"][0]]
+        dates = read_dates(values, order)
+        if dates.unclear and "date_order" in known.facts:
+            dates = read_dates(values, known.facts["date_order"])
+        when, order = dates.parts, dates.order
+        if dates.unclear:
+            notices.append(
+                f"It is not clear whether dates such as {dates.unclear} have the day or the month "
+                f"first, so only their year was read. Set the date order {_ON_PAGE}."
+            )
+    for role, parse in (("year", parse_years), ("month", parse_months), ("day", parse_numbers)):
+        if roles[role]:
+            when[role] = when[role].fillna(parse(cells[roles[role][0]]))
+    when["day"] = when["day"].where(~np.isnat(to_days(when)))
+    when = when.mask(when["year"] > date.today().year + 1, axis=0)
+    written = _joined(cells, roles["date"] or roles["year"])[when["year"].isna()].dropna()
+    if len(written):
+        notices.append(
+            f"No plausible year could be read in {count(len(written), 'row')}: "
+            f"{quoted(sorted(written.unique()), 3)}."
+        )
+    if source.assume_year and (blank := when["year"].isna().sum()):
+        when["year"] = when["year"].fillna(source.assume_year)
+        notices.append(f"Took {count(blank, 'row')} with no year as {source.assume_year}.")
+    # Midnight is what a date with no time becomes.
+    clock = when.pop("minute")
+    when["time"] = _joined(cells, roles["time"]) if roles["time"] else clock.where(clock > 0)
+    return when, order
+
+
+def _where(
+    table: Table,
+    roles: Roles,
+    source: CrashSource,
+    known: Format,
+    near: Landmarks | None,
+    notices: list[str],
+    questions: list[InputError],
+) -> tuple[np.ndarray, np.ndarray, CRS | None, str | None]:
+    """Return each row's x and y, their CRS, and the `crs` setting that repeats this."""
+    x, y = coordinates(table, roles)
+    if np.isnan(x).all():
+        questions.append(no_positions_error(table))
+        return x, y, None, source.crs
+    from_shapes = not (roles["x"] or roles["position"])
+    degrees = in_degrees(x, y)
+    given = source.crs or (None if degrees or from_shapes else known.facts.get("grid"))
+    crs, found = settle_crs(x, y, table.crs if from_shapes else None, given, near)
+    notices += found or [ASSUMED_DEGREES] * (from_shapes and degrees and not (table.crs or given))
+    if crs is None:
+        questions.append(no_crs_error(x, y, given or table.crs))
+        return x, y, None, source.crs
+    if not degrees:
+        # Zero degrees, projected along with the real positions, is still no position.
+        lon, lat = transform([0], [0], WGS84, crs)
+        nowhere = np.hypot(x - lon[0], y - lat[0]) < 1000
+        x, y = np.where(nowhere, np.nan, x), np.where(nowhere, np.nan, y)
+    if source.repair_positions and np.isfinite(x).any():
+        x, y, mended = repair(x, y, crs, near, west=known.facts.get("west", False))
+        notices += mended
+    return x, y, crs, crs.to_string() if found and not degrees and crs.to_epsg() else given
+
+
+def _one_row_a_crash(
+    rows: pd.DataFrame, crash: np.ndarray, records: Records, roles: Roles
+) -> pd.DataFrame:
+    cells = records.table.cells
+    rows = rows.assign(
+        crash_id=_joined(cells, roles["id"]),
+        key=rows["id"],
+        row=rows.index + 1,
+        rows=np.bincount(crash)[crash],
+        street=_joined(cells, roles["street"]),
+        area=_joined(cells, roles["area"], ids=True),
+    ).drop(columns=["id", "time"])
+    if crash.max() + 1 < len(rows):
+        # Taking the least of each value makes the result the same in any row order.
+        merged = rows[rows["rows"] > 1]
+        for name in ("row", "x", "y", "street", "area"):
+            ordered = merged[name].sort_values()
+            rows.loc[merged.index, name] = ordered.groupby(crash[ordered.index]).transform("first")
+        rows = rows.iloc[np.unique(crash, return_index=True)[1]].reset_index(drop=True)
+    return rows.astype(dict.fromkeys(["year", "month", "day"], "Int64"))
+
+
+def _settle(
+    what: str,
+    found: Evidence,
+    crash: np.ndarray,
+    labels: tuple[str, ...],
+    default: str | None,
+    notices: list[str],
+    questions: list[InputError],
+) -> pd.Series:
+    """Return each crash's worst severity or most vulnerable mode, and report what is not known."""
+    rank = np.full(crash.max() + 1, np.nan)
+    np.fmin.at(rank, crash, found.rank)
+    untold = np.isnan(rank) & (np.bincount(crash, found.untold) > 0)
+    blank = np.isnan(rank) & ~untold
+    if default and blank.any():
+        rank[blank] = labels.index(default)
+        notices.append(f"Took {count(blank.sum(), 'crash')} with no {what} as “{default}”.")
+    values = meanings.describe_untold(found.meanings)
+    setting = "severities" if what == "severity" else "modes"
+    if untold.mean() > _MOST_UNTOLD:
+        cause = f"The {what} that these values stand for cannot be told: {values}."
+        remedy = f"Say what each means on the Data page, or under `{setting}` in study.toml."
+        questions.append(InputError(f"{cause} Agencies use such codes differently.", remedy))
+    elif np.isnan(rank).all():
+        remedy = (
+            f"Choose the column, or a second table of people, or the {what} that all its crashes "
+            f"have (`assume_{what}`), {_ON_PAGE}."
+        )
+        questions.append(InputError(f"No column was found that gives each crash's {what}.", remedy))
+    elif values:
+        notices.append(f"The {what} could not be told from {values}.")
+    codes = np.nan_to_num(rank, nan=len(labels)).astype(int)
+    return spread([*labels, UNKNOWN], codes, pd.RangeIndex(len(rank)))
+
+
+def _absent_mode_notices(modes: pd.Series) -> list[str]:
+    absent = [MODE_CRASHES[mode] for mode in ("ped", "bike") if not (modes == mode).any()]
+    return [
+        f"No {listing(absent).replace(' and ', ' or ')} were found. If the file has some, check "
+        "the columns chosen for mode."
+    ] * bool(absent and (modes == "mv").any())

@@ -1,0 +1,39 @@
+"""Recognise an agency's format from its headings. The formats themselves are in formats.toml."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any
+
+from .columns import Roles, find_column, knowledge
+
+# For each column, the meaning of each code.
+Codes = dict[str, dict[str, str]]
+
+
+@dataclass
+class Format:
+    """What is known of a file's format, in terms of the file's own headings."""
+
+    name: str | None = None
+    roles: Roles = field(default_factory=dict)
+    severities: Codes = field(default_factory=dict)
+    modes: Codes = field(default_factory=dict)
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
+def recognise(headings: Collection[str]) -> Format:
+    """Return all that the matching formats say. With no match, the Format is empty."""
+    known = Format()
+    for entry in knowledge("formats")["format"]:
+        if not all(find_column(headings, name) for name in entry["signature"]):
+            continue
+        known.name = known.name or entry["name"]
+        for role, names in entry.get("columns", {}).items():
+            found = [find_column(headings, name) for name in names]
+            if all(found):
+                known.roles.setdefault(role, list(filter(None, found)))
+        for kind, codes in (("severities", known.severities), ("modes", known.modes)):
+            for name, meanings in entry.get(kind, {}).items():
+                codes.setdefault(find_column(headings, name) or name, meanings)
+        known.facts = entry | known.facts
+    return known

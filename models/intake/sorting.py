@@ -1,0 +1,152 @@
+"""Work out which of several files is which: crashes, people, streets, boundary or zones."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from .columns import find_column
+from .files import SHAPEFILE_PARTS
+from .layers import shape_kind
+from .mappings import with_mapping
+from .records import shares_id
+from .sources import CrashSource, Inputs, Source, StreetSource
+from .table import Table
+from .tables import open_parts
+from .text import fold
+
+ROLES = ("crashes", "streets", "boundary", "zones")
+_BOUNDARY = re.compile(r"bound|limits?\b|study area|outline|border|extent")
+_MOST_LAYERS = 12
+
+
+@dataclass(frozen=True)
+class Found:
+    """A layer of a file, and what it is taken for. `role` is None for a table with no places."""
+
+    path: str
+    layer: str | None
+    role: str | None
+    start: Table
+
+
+def add_files(inputs: Inputs, paths: list[str], base: Path) -> tuple[Inputs, list[str]]:
+    """Return the inputs with each file in the place that its content suggests, and complaints.
+
+    A street, boundary or zone file replaces the one before. A saved mapping applies to the files
+    that came with it or, failing those, to the study's.
+    """
+    found, complaints = [], []
+    mappings = [path for path in paths if path.lower().endswith(".toml")]
+    for path in _without_parts([path for path in paths if path not in mappings]):
+        try:
+            found += identify(path, base)
+        except InputError as problem:
+            complaints.append(str(problem))
+    filled: set[str] = set()
+    for item in sorted(found, key=lambda item: (item.role is None, -len(item.start.cells))):
+        if item.role in filled:
+            complaints.append(
+                f"{Path(item.path).name}: {item.layer or 'it'} was not used, since another of "
+                f"these files was taken as the {item.role}. To use it instead, add it by itself."
+            )
+            continue
+        inputs = placed(inputs, item.role or "crashes", item.path, item.layer)
+        if item.role and item.role != "crashes":
+            filled.add(item.role)
+    inputs = inputs.changed(crashes=pair_people(inputs.crashes, base))
+    for path in mappings:
+        try:
+            inputs = with_mapping(inputs, base / path, only={item.path for item in found})
+        except InputError as problem:
+            complaints.append(str(problem))
+    return inputs, complaints
+
+
+def placed(inputs: Inputs, role: str, path: str, layer: str | None) -> Inputs:
+    """Return the inputs with a file added in a role."""
+    if role == "crashes":
+        return inputs.changed(crashes=[*inputs.crashes, CrashSource(path=path, layer=layer)])
+    source = (StreetSource if role == "streets" else Source)(path=path, layer=layer)
+    return inputs.changed(**{role: source})
+
+
+def identify(path: str, base: Path) -> list[Found]:
+    """Return what a file holds. Its layers are told apart only where that is clear."""
+    with open_parts(base / path) as parts:
+        if {"stops.txt", "routes.txt"} <= {Path(part.name).name for part in parts}:
+            raise InputError("This is a transit feed (GTFS).", "Add it on the Transit page.")
+        starts = {part.name: part.peek() for part in parts} if len(parts) > 1 else {}
+        starts = {name: start for name, start in starts.items() if start}
+        if not starts:
+            start = parts[0].peek() or parts[0].read()
+            return [Found(path, None, _role(path, start), start)]
+    layers = [Found(path, name, _role(name, start), start) for name, start in starts.items()]
+    found = []
+    for role in ROLES:
+        rivals = [layer for layer in layers if layer.role == role]
+        alike = all(list(r.start.cells) == list(rivals[0].start.cells) for r in rivals)
+        if len(rivals) == 1 or (role == "crashes" and alike and len(rivals) <= _MOST_LAYERS):
+            found += rivals
+        elif rivals:
+            found.append(Found(path, None, role, rivals[0].start))
+    return found or [Found(path, None, None, layers[0].start)]
+
+
+def pair_people(sources: list[CrashSource], base: Path) -> list[CrashSource]:
+    """Make a file that has no positions the second table of the crash file that shares its ids."""
+    if len(sources) < 2:
+        return sources
+    starts = [_start(source, base) for source in sources]
+    kinds = [shape_kind(start) if start else "unread" for start in starts]
+    paired = dict(enumerate(sources))
+    for position, people in enumerate(starts):
+        if people is None or kinds[position]:
+            continue
+        owners = [
+            (_ids_in_common(crashes, people), -abs(position - other), other)
+            for other, crashes in enumerate(starts)
+            if crashes and kinds[other] and not paired[other].persons and shares_id(crashes, people)
+        ]
+        if owners:
+            owner, source = max(owners)[-1], paired.pop(position)
+            paired[owner] = paired[owner].changed(persons=source.path, persons_layer=source.layer)
+    return list(paired.values())
+
+
+def _ids_in_common(crashes: Table, people: Table) -> int:
+    """Count the values of shared columns that both tables start with, to match year to year."""
+    shared = [name for name in crashes.cells if name in people.cells]
+    return sum(
+        int(crashes.cells[name].astype("str").isin(people.cells[name].astype("str")).sum())
+        for name in shared
+    )
+
+
+def _start(source: CrashSource, base: Path) -> Table | None:
+    try:
+        with open_parts(base / source.path, source.encoding) as parts:
+            named = [part for part in parts if source.layer in (None, part.name)]
+            return named[0].peek() if len(named) == 1 else None
+    except InputError:
+        return None
+
+
+def _role(name: str, start: Table) -> str | None:
+    kind = shape_kind(start)
+    if kind != "areas":
+        return {"points": "crashes", "lines": "streets"}.get(kind or "")
+    single = len(start.cells) == 1 or _BOUNDARY.search(fold(Path(name).name))
+    return "boundary" if single and not find_column(start.cells, "ped prior") else "zones"
+
+
+def _without_parts(paths: list[str]) -> list[str]:
+    """Drop the files that only go with a shapefile among them."""
+    shapefiles = [path for path in paths if path.lower().endswith(".shp")]
+    extras = (*SHAPEFILE_PARTS[1:], ".xml", ".sbn", ".sbx", ".qix", ".qmd", ".qpj")
+    stems = tuple(path[:-3].lower() for path in shapefiles)
+    return [
+        path
+        for path in paths
+        if not (path.lower().startswith(stems) and path.lower().endswith(extras))
+    ]
