@@ -1,8 +1,8 @@
 """Puts the server, the shell and the pages together."""
 
 import logging
+from contextlib import suppress
 from importlib.resources import files
-from importlib.util import find_spec
 
 from dash import Dash, _dash_renderer
 from werkzeug.exceptions import HTTPException
@@ -51,7 +51,7 @@ def create_app(config: ServerConfig) -> Dash:
     )
     app.layout = shell.layout()
     for page in PAGES.values():
-        if find_spec(f".pages.{page.name}", __package__):
+        with suppress(ModuleNotFoundError):
             shell.page_module(page)
     guard.attach(app)
     return app

@@ -43,6 +43,14 @@
     rank: (value) => value.toFixed(0),
   };
 
+  function Place({ value }) {
+    const [name, ...extent] = String(value ?? "").split(", ");
+    const line = (tag, text) => text && React.createElement(tag, null, text);
+    const lines = [line("span", name), line("small", extent.join(", "))];
+    return React.createElement("div", { className: "sr-place" }, ...lines);
+  }
+
+  window.dashAgGridComponentFunctions = { ...window.dashAgGridComponentFunctions, Place };
   window.dashAgGridFunctions = {
     ...window.dashAgGridFunctions,
     formatNumber(kind, value) {

@@ -3,6 +3,8 @@
   const sr = () => window.streetrisk;
   // Canvases reach this far past each edge, so that a short drag shows no blank.
   const OVERHANG = 0.25;
+  // The zoom at which a pixel is one unit of the packed geometry.
+  const UNIT_ZOOM = 20;
   const CARD_PIXELS = 316;
   const DRAWING_HELP = "Click each corner, then the first one again. Esc cancels.";
   const views = new Map();
@@ -56,6 +58,11 @@
       map.on("mousemove", (event) => this.hover(event.latlng));
       map.on("click", (event) => this.choose(event.latlng, event.originalEvent));
       this.box.addEventListener("keydown", (event) => this.press(event));
+      // Leaflet takes the focus on a click too, which :focus-visible mistakes for the keyboard.
+      this.box.addEventListener("keyup", ({ key }) => {
+        if (key !== "Shift") this.box.classList.add("sr-map-keyboard");
+      });
+      this.box.addEventListener("pointerdown", () => this.box.classList.remove("sr-map-keyboard"));
       root.addEventListener("click", (event) => {
         this.act(event.target.closest("[data-action]")?.dataset.action);
       });
@@ -116,6 +123,7 @@
         sheet.stale = false;
       }
       sr().writeLegend(this.part("legend"), this.all());
+      this.placeLegend();
       if (!this.loads) this.root.dataset.state = this.failed ? "failed" : "ready";
     }
 
@@ -123,23 +131,42 @@
       return [...this.sheets.layers.layers, ...this.sheets.highlight.layers];
     }
 
-    whole() {
-      const extent = this.all().find((layer) => layer.shapes.extent && !layer.isGround)?.shapes.extent;
-      const corner = (at) => this.map.unproject(extent.slice(at, at + 2), Math.log2(sr().WORLD / 256));
-      return extent && { bounds: [corner(0), corner(2)], padding: 16 };
+    base() {
+      return this.all().find((layer) => layer.shapes.extent && !layer.isGround)?.shapes;
+    }
+
+    whole({ outliers }) {
+      const shapes = this.base();
+      if (!shapes) return null;
+      const box = outliers ? shapes.extent : sr().bulk(shapes);
+      const corner = (at) => this.map.unproject(box.slice(at, at + 2), UNIT_ZOOM);
+      return { bounds: [corner(0), corner(2)], padding: 16 };
+    }
+
+    // Puts the legend in the bottom corner where it hides least. Once only, so that it stays put.
+    placeLegend() {
+      const [legend, shapes] = [this.part("legend"), this.base()];
+      if (this.legendPlaced || !this.framed || !shapes || !legend.offsetWidth) return;
+      this.legendPlaced = true;
+      const { x: width, y: height } = this.map.getSize();
+      const unit = (x, y) => this.map.project(this.map.containerPointToLatLng([x, y]), UNIT_ZOOM);
+      const [left, right] = [0, width - legend.offsetWidth].map((x) => {
+        const [low, high] = [unit(x, height - legend.offsetHeight), unit(x + legend.offsetWidth, height)];
+        return sr().countWithin(shapes, [low.x, low.y, high.x, high.y]);
+      });
+      legend.classList.toggle("sr-map-legend-right", right < left / 2);
     }
 
     // Moves to the view that was asked for, or at first to the whole of the bottom layer.
     frame() {
-      const wanted = this.wanted ?? (this.framed ? null : this.whole());
+      const wanted = this.wanted ?? (this.framed ? null : this.whole({ outliers: false }));
       if (!wanted || !this.box.clientWidth || !this.box.clientHeight) return;
       Object.assign(this, { wanted: null, framed: true });
       this.map.invalidateSize();
       if (wanted.center) return void this.map.setView(wanted.center, wanted.zoom, { animate: false });
       const padding = wanted.padding ?? 48;
       // A selection is framed in the part of the map that its details leave free.
-      const cover = !wanted.padding && this.root.querySelector("[data-covers-map]") ? CARD_PIXELS : 0;
-      const right = cover < this.box.clientWidth * 0.6 ? cover : 0;
+      const right = wanted.padding ? 0 : this.cover();
       this.map.fitBounds(wanted.bounds, {
         paddingTopLeft: [padding, padding],
         paddingBottomRight: [padding + right, padding],
@@ -154,14 +181,14 @@
         sheet.stale = false;
       }
       const centre = this.map.getCenter();
-      if (this.box.matches(":focus-visible")) this.hover(centre);
+      if (this.box.matches(".sr-map-keyboard:focus")) this.hover(centre);
       if (this.root.dataset.remember && this.framed) {
         sr().remember({ at: `${centre.lat.toFixed(5)},${centre.lng.toFixed(5)},${this.map.getZoom()}` });
       }
     }
 
     find(place, layers, reach = 6) {
-      const { x, y } = this.map.project(place, Math.log2(sr().WORLD / 256));
+      const { x, y } = this.map.project(place, UNIT_ZOOM);
       return sr().find(layers, x, y, this.map.getZoom(), reach);
     }
 
@@ -195,6 +222,7 @@
       const reach = event.pointerType === "mouse" ? 6 : 16;
       const found = this.find(place, this.all().filter((layer) => layer.pick), reach);
       this.hover(place);
+      if (found) this.uncover(place);
       this.send("picked", {
         layer: found?.layer.name ?? null,
         id: found ? (found.layer.ids?.[found.row] ?? found.row) : null,
@@ -203,6 +231,19 @@
         shift: event.shiftKey,
         at: Date.now(),
       });
+    }
+
+    // The pixels at the right that a selection's details take, unless they leave too little.
+    cover() {
+      const fits = CARD_PIXELS < this.box.clientWidth * 0.6;
+      return fits && this.root.querySelector("[data-covers-map]") ? CARD_PIXELS : 0;
+    }
+
+    // Slides a chosen place out from under the details that are about to open.
+    uncover(place) {
+      const free = this.box.clientWidth - this.cover();
+      const { x } = this.map.latLngToContainerPoint(place);
+      if (this.cover() && x > free - 24) this.map.panBy([x - free + 80, 0]);
     }
 
     press(event) {
@@ -215,7 +256,7 @@
       if (action === "plus") this.map.zoomIn();
       if (action === "minus") this.map.zoomOut();
       if (action === "fit") {
-        this.wanted = this.whole();
+        this.wanted = this.whole({ outliers: true });
         this.frame();
       }
       if (action === "draw") this.sketch ? this.sketch.finish() : this.startSketch();

@@ -2,6 +2,7 @@
 (() => {
   const WORLD = 2 ** 28;
   const [POINT, LINE, RING] = [0, 1, 2];
+  const OUTLYING = 0.005;
   const KEPT_DOWNLOADS = 8;
 
   function unpack(text, Type) {
@@ -134,5 +135,27 @@
     return best;
   }
 
-  window.streetrisk = { ...window.streetrisk, WORLD, POINT, LINE, RING, loadLayer, find };
+  // Returns the box of nearly all the parts, if a few outlying ones would make the rest small.
+  function bulk({ boxes, extent }) {
+    const count = boxes.length / 4;
+    if (count < 500) return extent;
+    const box = extent.map((_, side) => {
+      const edges = Int32Array.from({ length: count }, (_, part) => boxes[4 * part + side]).sort();
+      return edges[Math.floor(count * (side < 2 ? OUTLYING : 1 - OUTLYING))];
+    });
+    const span = (b) => Math.max(b[2] - b[0], b[3] - b[1]);
+    return span(box) < 0.7 * span(extent) ? box : extent;
+  }
+
+  function countWithin({ boxes }, [left, top, right, bottom]) {
+    let count = 0;
+    for (let at = 0; at < boxes.length; at += 4) {
+      const across = boxes[at] < right && boxes[at + 2] > left;
+      if (across && boxes[at + 1] < bottom && boxes[at + 3] > top) count++;
+    }
+    return count;
+  }
+
+  const api = { WORLD, POINT, LINE, RING, loadLayer, find, bulk, countWithin };
+  window.streetrisk = { ...window.streetrisk, ...api };
 })();

@@ -39,8 +39,8 @@ def summary(study: Study, draft: Draft) -> Component:
     crashes = MODE_CRASHES[hin.settings.mode]
     detail = (
         f"{number(hin.miles)} miles in {count(len(hin.entries), 'stretch')}, with "
-        f"{percent(hin.crash_share)} of all {crashes}. These past crashes picked the streets, so "
-        "expect a smaller share of future ones."
+        f"{percent(hin.crash_share)} of all {crashes}. Past crashes picked these streets, so "
+        "expect a smaller share in future."
     )
     return kit.stack(
         kit.headline(hin.headline, detail if len(hin.entries) else ""),
@@ -91,7 +91,7 @@ def curve(study: Study, hin: Hin) -> go.Figure:
         margin={"l": 40, "r": 14, "t": 6, "b": 20},
         annotations=[
             {
-                "text": f"Share of {what}, by share of miles",
+                "text": f"{what.capitalize()} held",
                 "showarrow": False,
                 "font": {"size": 11},
             }

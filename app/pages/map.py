@@ -145,9 +145,9 @@ def _columns(kind: str, method: Method) -> list[Column]:
     elif method == "window":
         score = Column("score", "Window score", "number", 76)
     else:
-        score = Column("score", "Cost a mile", "dollars", 76, "Expected cost a mile a year")
+        score = Column("score", "Cost a mile", "dollars", 70, "Expected cost a mile a year")
     return [
-        Column("rank", "#", "rank", 50),
+        Column("rank", "#", "rank", 54),
         Column("place", kind.capitalize(), extra=tables.TWO_LINES),
         score,
         Column("observed_ka", "Fatal, serious", "count", 68, "Fatal and serious crashes on record"),
@@ -200,13 +200,11 @@ def fill_list(
     rows, said = rows_of(
         study, kind, mode, method, (search or "").strip(), None if searching else selected
     )
-    tables.show_selected("map-list", None if selected is None else f"{kind}:{selected}")
-    only_selection = list(ctx.triggered_prop_ids) == ["map-selection.data"]
-    return (
-        rows,
-        no_update if only_selection else [c.definition() for c in _columns(kind, method)],
-        said,
-    )
+    # A row that has just been clicked is in view, and must not jump from under the pointer.
+    clicked = "map-selection.data" in ctx.triggered_prop_ids and (selection or {}).get("from_list")
+    key = None if selected is None else f"{kind}:{selected}"
+    tables.show_selected("map-list", key, scroll=not clicked)
+    return rows, [column.definition() for column in _columns(kind, method)], said
 
 
 @callback(
@@ -246,7 +244,7 @@ def select(
         kind, identity = rows[0]["key"].split(":")
         if int(identity) == _listed_id(results, kind, before):
             raise PreventUpdate
-        selection = {"kind": kind, "id": int(identity)}
+        selection = {"kind": kind, "id": int(identity), "from_list": True}
     elif source == "map-widen":
         selection = {"kind": "corridor", "id": _listed_id(results, "corridor", before)}
     elif source == MAP.picked and picked["layer"]:

@@ -124,7 +124,7 @@ def details(study: Study, kind: Kind, identity: int, mode: ModeOrAll, method: Me
     size = (
         count(row["legs"], "approach")
         if kind == "intersection"
-        else f"{number(row['miles'])} miles"
+        else f"{number(row['miles'])}\N{NO-BREAK SPACE}miles"
     )
     known_class = row["functional_class"] if row["functional_class"] != "Unknown" else None
     about = [f"Rank {row['rank']:,} of {count(among, kind)}", known_class, size]

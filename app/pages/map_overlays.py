@@ -84,19 +84,25 @@ def layer_shapes(study: Study, identity: str) -> Response:
 
 def layers(study: Study, mode: ModeOrAll, method: Method, shown: Collection[str]) -> list[Any]:
     """Return the page's layers, bottom first."""
-    drawn = [maps.risk(study, mode, method, pick=True)]
+    severities = [severity for severity in SEVERITIES if severity in shown]
+    # Dots share the streets' colours, so the streets step back when there are any.
+    drawn = [
+        maps.risk(
+            study, mode, method, pick=True, faded=bool(severities) or "intersections" in shown
+        )
+    ]
     if "zones" in shown:
         drawn.append(maps.zones(study, _zones_label(study)))
     if "hin" in shown:
         ids = chosen_hin(study).hin.segment_ids
-        network = maps.segments(study, ids, "#1b2733", 7, "High Injury Network")
+        network = maps.segments(study, ids, "#a5cdf0", 11, "High Injury Network")
         drawn.insert(0, {**network, "ground": drawn[0].pop("ground")})
     for at, layer in enumerate(user_layers(study)):
         if layer.id in shown:
             style = {"colour": _COLOURS[at % len(_COLOURS)], "label": layer.name, "fill": 0.12}
             address = study_url(study, f"map-layers/{layer.id}")
             drawn.append({"name": layer.id, "shapes": address, "styles": [style]})
-    if severities := [severity for severity in SEVERITIES if severity in shown]:
+    if severities:
         drawn.append(maps.crashes(study, mode, severities))
     if "intersections" in shown:
         drawn.append(maps.intersections(study, mode=mode, pick=True))

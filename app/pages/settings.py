@@ -68,7 +68,7 @@ def layout(visit: Visit) -> Component:
     def inputs(*group: Field, width: int = 150) -> Component:
         return kit.columns(*(_input(f, values[f], locked) for f in group), min_width=width)
 
-    rerun = [kit.badge("Needs a new run", "warning")]
+    rerun = [kit.note("Changes need a new run")]
     costs = kit.card(
         kit.columns(
             dmc.Select(
@@ -86,7 +86,7 @@ def layout(visit: Visit) -> Component:
         title="Cost of a crash",
         help="The full cost to society of one crash, by its worst injury: medical care, lost "
         "work, damage and lost quality of life. Future costs are discounted to today's dollars.",
-        actions=[kit.badge("Applies at once", "success")],
+        actions=[kit.note("Changes apply at once")],
     )
     crashes = kit.card(
         inputs(*fields.YEARS),

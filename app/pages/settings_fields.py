@@ -11,7 +11,7 @@ from ...models.settings import Settings
 from ...models.vocabulary import SEVERITIES, SEVERITY_LABELS
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Field:
     """`path` is the setting's place in Settings, with dots between the levels."""
 

@@ -32,7 +32,7 @@ from .theme import ACCENT
 Layer = dict[str, Any]
 Style = dict[str, Any]
 
-QUIET = "#bcc4ce"
+QUIET = "#b4bdc8"
 # No risk, mode or severity has this colour.
 SELECTED = "#00b3d6"
 _QUIET_STYLE = {"colour": QUIET, "size": 1}
@@ -66,7 +66,7 @@ def _risk_styles(classes: RiskClasses, widths: Sequence[float], **more: Any) -> 
 
 
 def _land(study: Study) -> Layer:
-    return _of_study(study, "boundary", [{"colour": "#ffffff", "size": 1, "fill": 0.75}])
+    return _of_study(study, "boundary", [{"colour": "#ffffff", "size": 1, "fill": 0.8}])
 
 
 def streets(study: Study, pick: bool = False) -> Layer:

@@ -24,8 +24,8 @@ FORMATS: dict[str, Callable[[float], str]] = {
     "dollars": formatting.dollars,
     "percent": formatting.percent,
 }
-# For a text column's `extra`, in a grid whose `rowHeight` is 46.
-TWO_LINES = {"cellClass": "sr-two-lines"}
+# A column's `extra` that puts a place's name over its extent. Give the grid a `rowHeight` of 46.
+TWO_LINES = {"cellRenderer": "Place"}
 
 
 @dataclass(frozen=True)
@@ -115,11 +115,11 @@ def grid(
     return html.Div(table, className=" ".join(looks), role="group", **aria(label=label))
 
 
-def show_selected(id: str, row_id: str | None) -> None:
+def show_selected(id: str, row_id: str | None, *, scroll: bool = True) -> None:
     """From a callback, select one row of a grid and bring it into view, or select none."""
     set_props(id, {"selectedRows": {"ids": [row_id]} if row_id else []})
-    if row_id:
-        set_props(id, {"scrollTo": {"rowId": row_id}})
+    if row_id and scroll:
+        set_props(id, {"scrollTo": {"rowId": row_id, "rowPosition": "middle"}})
 
 
 def _cell(value: Any, column: Column) -> Component:

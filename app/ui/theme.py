@@ -30,6 +30,8 @@ MANTINE: dict[str, Any] = {
         "InputWrapper": {
             "defaultProps": {"inputWrapperOrder": ["label", "input", "description", "error"]}
         },
+        # Otherwise React suspends a hidden tab, and its maps and grids lose their state.
+        "Tabs": {"defaultProps": {"keepMountedMode": "display-none"}},
         "Modal": {"defaultProps": {"closeButtonProps": {"aria-label": "Close"}}},
         "Notification": {"defaultProps": {"closeButtonProps": {"aria-label": "Dismiss"}}},
     },

@@ -7,12 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from streetrisk.app.ui.navigation import page_href
+from streetrisk.app.ui.pins import pin
 
 HOSTILE = "<b>=1+1</b> #let x"
 LAPTOP = {"width": 1366, "height": 768}
 TABLET = {"width": 820, "height": 1180}
 # Generous, because a busy machine must not fail a test.
-TIMEOUT_MS = 90_000
+TIMEOUT_MS = int(os.environ.get("STREETRISK_BROWSER_TIMEOUT_MS", 90_000))
 
 _OUTSIDE = re.compile(r"^(?!https?://127\.0\.0\.1[:/]|blob:|data:)")
 _TILE = re.compile(r"/\d+/\d+/\d+\.png$")
@@ -34,10 +35,10 @@ _WATCH = """{
 }"""
 _SETTLED = """since => {
   const busy = traffic.open || !document.querySelector("#shell-nav a")
-    || document.querySelector('[data-dash-is-loading="true"], #shell[aria-busy="true"]')
-    || document.querySelector(".sr-map:not([data-state]), .sr-map[data-state=loading]")
-    || [...document.querySelectorAll(".sr-chart:not(:has(.main-svg)), .sr-grid:not(:has([role]))")]
-      .some((undrawn) => undrawn.checkVisibility());
+    || window.dash_stores[0].getState().isLoading
+    || [...document.querySelectorAll(`#shell[aria-busy=true],
+      .sr-map:not([data-state=ready], [data-state=failed]), .sr-chart:not(:has(.main-svg)),
+      .sr-grid:not(:has([role]))`)].some((unfinished) => unfinished.checkVisibility());
   traffic.calm = busy ? 0 : (traffic.calm ?? 0) + 1;
   return traffic.calm > 3 && performance.now() - Math.max(since, traffic.last) > 250;
 }"""
@@ -131,6 +132,12 @@ def map_point(page, name, lon, lat):
         }""",
         [name, lon, lat],
     )
+
+
+def place_on(results, segment_id):
+    """Return the longitude and latitude of a spot on a segment, away from its ends."""
+    latitude, longitude = map(float, pin(results, "segment", segment_id).split(","))
+    return longitude, latitude
 
 
 def click_map(page, name, lon, lat):
