@@ -1,0 +1,167 @@
+"""Recorded crashes over time, and recorded and expected costs by mode, class, corridor and zone."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special
+
+from ..formatting import dollars, percent
+from ..results import Results
+from ..vocabulary import CLASSES, MODE_CRASHES, MODELS, SEVERITIES, Method, ModeOrAll, modes_of
+from .costs import crash_cost, present_value
+
+Grouping = Literal["class", "corridor", "zone"]
+
+NO_ZONE = "Outside every zone"
+PART_YEAR = "* The record covers only part of this year."
+TREND_LEVEL = 0.9
+_FEWEST_YEARS, _FEWEST_CRASHES = 3, 10
+_STEEPEST = 3.0
+
+
+def cost_model(results: Results) -> Method:
+    """Return the model that prices the study: its network's, since windows predict nothing."""
+    method = results.settings.hin.method
+    return method if method in MODELS else "systemic"
+
+
+def cost_sentence(results: Results, mode: ModeOrAll, method: Method) -> str:
+    """State the cost of doing nothing."""
+    total = segment_costs(results, mode, method).sum()
+    years = results.settings.costs.horizon_years
+    return (
+        f"If nothing changes, {MODE_CRASHES[mode]} are expected to cost "
+        f"{dollars(total['annual_cost'])} a year, or {dollars(total['present_cost'])} over "
+        f"{horizon(years)} in today's dollars."
+    )
+
+
+def horizon(years: int) -> str:
+    return "the next year" if years == 1 else f"the next {years} years"
+
+
+def crashes_by_year(results: Results, mode: ModeOrAll) -> pd.DataFrame:
+    """Return recorded crashes: a row for each year of the study, a column a severity."""
+    crashes = results.used_crashes
+    crashes = crashes[crashes["mode"].isin(modes_of(mode))]
+    counts = crashes.groupby(["year", "severity"], observed=True).size().unstack(fill_value=0)
+    counts = counts.reindex(index=sorted(results.exposure), columns=SEVERITIES, fill_value=0)
+    return counts.astype(int).rename_axis(index="year", columns=None)
+
+
+def crashes_by_class(results: Results, mode: ModeOrAll) -> pd.DataFrame:
+    """Return recorded crashes: a row for each class that the study has, a column a severity."""
+    counts = pd.DataFrame(results.observed(mode), columns=SEVERITIES)
+    return _in_class_order(counts.groupby(results.segments["functional_class"].to_numpy()).sum())
+
+
+def year_labels(results: Results) -> list[str]:
+    """Return each year, starred where the record covers only part of it."""
+    return [f"{year}{'*' * (share < 1)}" for year, share in sorted(results.exposure.items())]
+
+
+def costs_by_mode(results: Results, mode: ModeOrAll, method: Method) -> pd.DataFrame:
+    """Return `segment_costs` summed for each mode that `mode` stands for."""
+    return pd.DataFrame({m: segment_costs(results, m, method).sum() for m in modes_of(mode)}).T
+
+
+def costs_by(results: Results, by: Grouping, mode: ModeOrAll, method: Method) -> pd.DataFrame:
+    """Return `segment_costs` summed by group, with a `name` and a `cost_share`.
+
+    Classes come highest first; corridors and zones, costliest first. Every segment is in one group,
+    so each table sums to the same total.
+    """
+    costs, segments = segment_costs(results, mode, method), results.segments
+    if by == "class":
+        table = _in_class_order(costs.groupby(segments["functional_class"].to_numpy()).sum())
+        names = table.index.to_series()
+    elif by == "corridor":
+        table = costs.groupby(segments["corridor_id"].to_numpy()).sum()
+        names = results.corridors.set_index("corridor_id")["place"]
+    else:
+        table = costs.groupby(segments["zone_id"].to_numpy(), dropna=False).sum()
+        names = results.zones.drop_duplicates("zone_id").set_index("zone_id")["zone_name"]
+    table.insert(0, "name", names.reindex(table.index).fillna(NO_ZONE).to_numpy())
+    table["cost_share"] = table["annual_cost"] / table["annual_cost"].sum()
+    if by == "class":
+        return table
+    return table.sort_values("annual_cost", ascending=False, kind="stable")
+
+
+def segment_costs(results: Results, mode: ModeOrAll, method: Method) -> pd.DataFrame:
+    """Return each segment's record and expectation. `observed` is the whole record's count."""
+    prices = results.settings.costs
+    observed, expected = results.observed(mode), results.expected(mode, method)
+    annual = crash_cost(expected, prices)
+    return pd.DataFrame(
+        {
+            "miles": results.segments["miles"].to_numpy(),
+            "observed": observed.sum(axis=1),
+            "observed_ka": observed[:, :2].sum(axis=1),
+            "observed_cost": crash_cost(observed, prices) / results.years,
+            "expected": expected.sum(axis=1),
+            "expected_ka": expected[:, :2].sum(axis=1),
+            "annual_cost": annual,
+            "present_cost": present_value(
+                annual, rate=prices.discount_rate, years=prices.horizon_years
+            ),
+        }
+    )
+
+
+def _in_class_order(table: pd.DataFrame) -> pd.DataFrame:
+    return table.loc[[name for name in CLASSES if name in table.index]]
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The change from one year to the next, as a share, and its 90% interval."""
+
+    change: float
+    low: float
+    high: float
+
+
+def yearly_trend(counts: pd.Series, exposure: pd.Series) -> Trend | None:
+    """Fit counts ~ exposure * exp(a + b * year), or return None if the record is too thin.
+
+    The fit is quasi-Poisson: years that scatter more than chance allows widen the interval.
+    """
+    covered = exposure > 0
+    y, share = counts[covered].to_numpy(float), exposure[covered].to_numpy(float)
+    if len(y) < _FEWEST_YEARS or y.sum() < _FEWEST_CRASHES:
+        return None
+    year = counts.index[covered].to_numpy(float)
+    year = year - np.average(year, weights=y)
+
+    def fitted(slope: float) -> np.ndarray:
+        return y.sum() * special.softmax(slope * year + np.log(share))
+
+    def score(slope: float) -> float:
+        return float(fitted(slope) @ year)
+
+    if not score(-_STEEPEST) < 0 < score(_STEEPEST):
+        return None
+    slope = optimize.brentq(score, -_STEEPEST, _STEEPEST)
+    mean, freedom = fitted(slope), len(y) - 2
+    scatter = max(1, ((y - mean) ** 2 / mean).sum() / freedom)
+    margin = special.stdtrit(freedom, (1 + TREND_LEVEL) / 2) * np.sqrt(scatter / (mean @ year**2))
+    return Trend(*(float(np.expm1(slope + side * margin)) for side in (0, -1, 1)))
+
+
+def trend_sentence(results: Results, mode: ModeOrAll) -> str:
+    """Say whether fatal and serious crashes rose or fell, and no more than the record shows."""
+    counts = crashes_by_year(results, mode)[["K", "A"]].sum(axis=1)
+    trend = yearly_trend(counts, pd.Series(results.exposure).loc[counts.index])
+    subject = f"fatal and serious {MODE_CRASHES[mode]}"
+    if trend is None:
+        return f"There are too few years or {subject} to show a trend."
+    if trend.low <= 0 <= trend.high:
+        return f"{subject.capitalize()} show no clear rise or fall."
+    least, most = sorted([abs(trend.low), abs(trend.high)])
+    return (
+        f"{subject.capitalize()} {'rose' if trend.change > 0 else 'fell'} by about "
+        f"{percent(abs(trend.change))} a year (likely {percent(least)} to {percent(most)})."
+    )
