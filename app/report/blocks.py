@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+ImageFormat = Literal["svg", "pdf", "png"]
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -50,7 +52,7 @@ class Table:
     """Rows of formatted text.
 
     `layout` has a letter a column: `l` is text, `r` is a number, and `w` is text that takes the
-    spare width. With `total`, the last row is bold.
+    spare width. A heading breaks at a newline. With `total`, the last row is bold.
     """
 
     header: Sequence[str]
@@ -70,7 +72,7 @@ class Picture:
     """A chart or map at the width it was drawn for. `caption` is also its alternative text."""
 
     image: bytes
-    format: Literal["svg", "png"]
+    format: ImageFormat
     caption: str
 
 
@@ -95,7 +97,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    """`cover` follows the title on the first page. `warning` is repeated on every page."""
+    """`cover` follows the title on the first page. `warning` is repeated on every page.
+
+    `compact` sets a smaller title and tighter gaps, for a sheet that must fit one page.
+    """
 
     title: str
     subtitle: str
@@ -103,3 +108,4 @@ class Document:
     sections: Sequence[Section]
     cover: Sequence[Block] = ()
     warning: str = ""
+    compact: bool = False

@@ -15,7 +15,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...models.formatting import number
-from .blocks import Picture
+from .blocks import ImageFormat, Picture
 from .fonts import FAMILIES, MAIN_FOLDER
 
 # Widths in inches: the page's text, and one of two blocks in a Beside.
@@ -32,7 +32,7 @@ _STYLE: Any = {
     "axes.edgecolor": RULE,
     "axes.labelcolor": MUTED,
     "axes.titlesize": 10,
-    "axes.titleweight": 600,
+    "axes.titleweight": "bold",
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -53,19 +53,24 @@ _STYLE: Any = {
 
 @cache
 def _load_fonts() -> None:
-    for weight in ("Regular", "Semibold"):
+    for weight in ("Regular", "Bold"):
         fontManager.addfont(MAIN_FOLDER / f"SourceSansPro-{weight}.ttf")
 
 
 @contextmanager
-def chart(*, width: float = FULL, height: float = 2.6) -> Iterator[Axes]:
+def chart(
+    *,
+    width: float = FULL,
+    height: float = 2.6,
+    layout: Literal["constrained"] | None = "constrained",
+) -> Iterator[Axes]:
     """Yield empty axes, sized in inches. Call `picture` before the block ends."""
     _load_fonts()
     with matplotlib.rc_context(_STYLE):
-        yield Figure(figsize=(width, height), layout="constrained").add_subplot()
+        yield Figure(figsize=(width, height), layout=layout).add_subplot()
 
 
-def picture(axes: Axes, caption: str, *, format: Literal["svg", "png"] = "svg") -> Picture:
+def picture(axes: Axes, caption: str, *, format: ImageFormat = "svg") -> Picture:
     """Return the finished drawing as a block."""
     image = BytesIO()
     figure = axes.get_figure(root=True)
@@ -81,7 +86,16 @@ def legend_below(axes: Axes, *, columns: int = 5) -> None:
     """Put the legend under the chart, where it hides no data."""
     figure = axes.get_figure(root=True)
     assert figure is not None
-    figure.legend(loc="outside lower center", ncols=columns, handlelength=1.2, columnspacing=1.2)
+    handles = axes.get_legend_handles_labels()[0]
+    # Matplotlib fills a column at a time, and people read across.
+    across = [handle for column in range(columns) for handle in handles[column::columns]]
+    figure.legend(
+        handles=across,
+        loc="outside lower center",
+        ncols=columns,
+        handlelength=1.2,
+        columnspacing=1.2,
+    )
 
 
 def bar_chart(

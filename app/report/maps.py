@@ -14,10 +14,12 @@ from matplotlib.path import Path
 from ...models.results import Results
 from ...models.vocabulary import METRES_PER_MILE
 from .blocks import Picture
-from .charts import FULL, INK, MUTED, chart, picture
+from .charts import FULL, INK, MUTED, RULE, chart, picture
 
 _STREET_GREY, _LAND, _EDGE = "#c3c9d3", "#f6f7f9", "#aab2bf"
-_LEGEND_INCHES = 0.5
+_LEGEND_INCHES, _INSET_INCHES = 0.45, 1.8
+_OUTLYING, _WORTHWHILE_ZOOM = 0.03, 1.6
+_MOST_VERTICES = 250_000
 
 
 @dataclass(frozen=True)
@@ -39,48 +41,83 @@ def street_map(
     pins: Sequence[tuple[str, Any]] = (),
     width: float = FULL,
     height: float = 5.0,
+    close_up: bool = False,
 ) -> Picture:
-    """Draw marks over the grey streets, the last on top. A pin is a short label and a geometry."""
-    with chart(width=width, height=height) as axes:
-        axes.set_axis_off()
-        figure = axes.get_figure(root=True)
-        assert figure is not None
-        figure.set_layout_engine("none")
-        legend = _LEGEND_INCHES / height if any(mark.label for mark in marks) else 0
+    """Draw marks over the grey streets, the last on top. A pin is a short label and a geometry.
+
+    With `close_up`, outlying streets that would shrink the rest are shown in an inset.
+    """
+    streets = results.segments.geometry.to_numpy()
+    anchors = shapely.get_coordinates([_middle(geometry) for _, geometry in pins])
+    legend = _LEGEND_INCHES / height if any(mark.label for mark in marks) else 0
+    size = np.array([width, height * (1 - legend)])
+    boxes = shapely.bounds(streets)
+    whole = np.array([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)])
+    middles = (boxes[:, :2] + boxes[:, 2:]) / 2
+    core = np.vstack([np.quantile(middles, [_OUTLYING, 1 - _OUTLYING], axis=0), anchors])
+    core = np.array([core.min(axis=0), core.max(axis=0)])
+    close_up &= _scale(whole, size) > _WORTHWHILE_ZOOM * _scale(core, size)
+    with chart(width=width, height=height, layout=None) as axes:
         axes.set_position((0, legend, 1, 1 - legend))
-        metres_per_pt = _frame(axes, results, width, height * (1 - legend))
-        if results.boundary is not None:
-            _fill(axes, results.boundary.geometry.to_numpy())
+        metres_per_pt = _frame(axes, core if close_up else whole, size)
         # Thinner lines keep a large city's blocks apart.
-        weight = float(np.clip(40 / metres_per_pt, 0.45, 1))
-        _draw(axes, Marks(results.segments.geometry, _STREET_GREY, size=0.55), weight)
-        handles = [_draw(axes, mark, weight) for mark in marks]
-        _pin(axes, pins, metres_per_pt)
+        weight = float(np.clip(32 / metres_per_pt, 0.4, 1))
+        layers = [Marks(streets, _STREET_GREY, size=0.6), *marks]
+        _ground(axes, results)
+        handles = [_draw(axes, layer, weight) for layer in layers]
+        if close_up:
+            inset = _inset(axes, middles, size)
+            _frame(inset, whole, np.full(2, _INSET_INCHES))
+            _ground(inset, results)
+            for layer in layers:
+                _draw(inset, layer, weight / 3)
+            (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+            _draw(inset, Marks([shapely.box(west, south, east, north)], MUTED), 0.3)
+            caption += " The inset shows the whole study area."
+        _pin(axes, [label for label, _ in pins], anchors, metres_per_pt)
         _scale_bar(axes, metres_per_pt)
         if legend:
-            figure.legend(
-                handles=[handle for handle, mark in zip(handles, marks, strict=True) if mark.label],
+            axes.legend(
+                handles=[one for one, layer in zip(handles, layers, strict=True) if layer.label],
                 title=legend_title,
-                title_fontproperties={"weight": 600, "size": 8.5},
-                loc="lower left",
+                title_fontproperties={"weight": "bold", "size": 8.5},
+                loc="upper left",
+                bbox_to_anchor=(0, 0),
                 alignment="left",
                 ncols=7,
-                borderaxespad=0,
+                borderaxespad=0.3,
                 handlelength=1.4,
                 handletextpad=0.5,
                 columnspacing=1.3,
             )
-        return picture(axes, caption, format="png")
+        # Lines stay sharp at any zoom, until there are so many that a reader would stall.
+        sharp = shapely.get_num_coordinates(streets).sum() <= _MOST_VERTICES
+        return picture(axes, caption, format="pdf" if sharp else "png")
 
 
-def _frame(axes: Axes, results: Results, width: float, height: float) -> float:
-    """Fit the streets in the axes at one scale both ways, and return it in metres a point."""
-    west, south, east, north = results.segments.total_bounds
-    metres_per_inch = 1.06 * max((east - west) / width, (north - south) / height, 50)
-    half_x, half_y = width * metres_per_inch / 2, height * metres_per_inch / 2
-    axes.set_xlim((west + east) / 2 - half_x, (west + east) / 2 + half_x)
-    axes.set_ylim((south + north) / 2 - half_y, (south + north) / 2 + half_y)
+def _scale(corners: np.ndarray, size: np.ndarray) -> float:
+    """Return the metres an inch at which two corners fit a size in inches."""
+    return 1.06 * max(*(np.ptp(corners, axis=0) / size), 50)
+
+
+def _frame(axes: Axes, corners: np.ndarray, size: np.ndarray) -> float:
+    """Fit the corners in the axes at one scale both ways, and return it in metres a point."""
+    metres_per_inch = _scale(corners, size)
+    limits = corners.mean(axis=0) + np.outer([-0.5, 0.5], size * metres_per_inch)
+    axes.set(xlim=limits[:, 0], ylim=limits[:, 1], xticks=[], yticks=[])
+    axes.spines[:].set(visible=True, color=RULE)
     return metres_per_inch / 72
+
+
+def _inset(axes: Axes, middles: np.ndarray, size: np.ndarray) -> Axes:
+    """Add small axes in the corner that hides the fewest streets. The scale bar has the fourth."""
+    part = _INSET_INCHES / size
+    limits = np.array([axes.get_xlim(), axes.get_ylim()]).T
+    spots = (middles - limits[0]) / np.ptp(limits, axis=0)
+    corners = np.array([[0, 1], [1, 1], [0, 0]]) * (1 - part)
+    hidden = [((spots > c) & (spots < c + part)).all(axis=1).sum() for c in corners]
+    left, bottom = corners[np.argmin(hidden)]
+    return axes.inset_axes((left, bottom, part[0], part[1]), zorder=2.5)
 
 
 def _path(lines: np.ndarray) -> Path:
@@ -90,7 +127,10 @@ def _path(lines: np.ndarray) -> Path:
     return Path(points, np.where(starts, Path.MOVETO, Path.LINETO))
 
 
-def _fill(axes: Axes, areas: np.ndarray) -> None:
+def _ground(axes: Axes, results: Results) -> None:
+    if results.boundary is None:
+        return
+    areas = results.boundary.geometry.to_numpy()
     rings = shapely.get_rings(shapely.orient_polygons(shapely.get_parts(areas)))
     axes.add_artist(PathPatch(_path(rings), facecolor=_LAND, edgecolor=_EDGE, linewidth=0.4))
 
@@ -112,31 +152,24 @@ def _draw(axes: Axes, mark: Marks, weight: float) -> Line2D:
     return Line2D([], [], markersize=max(mark.size, 5), label=mark.label, **dot)
 
 
-def _pin(axes: Axes, pins: Sequence[tuple[str, Any]], metres_per_pt: float) -> None:
+def _pin(axes: Axes, labels: list[str], anchors: np.ndarray, metres_per_pt: float) -> None:
     """Put each label beside its place, on a leader, clear of the labels before it."""
     angles = np.radians(45 + 90 * np.arange(8) + 45 * (np.arange(8) // 4))
     ring = np.column_stack([np.cos(angles), np.sin(angles)])
-    offsets = np.concatenate([ring * reach for reach in (15, 28, 42)]) * metres_per_pt
+    offsets = np.concatenate([ring * reach for reach in (16, 29, 42, 55)]) * metres_per_pt
     corners = np.array([axes.get_xlim(), axes.get_ylim()]).T
     low, high = corners[0] + 8 * metres_per_pt, corners[1] - 8 * metres_per_pt
-    anchors = [shapely.get_coordinates(_middle(geometry))[0] for _, geometry in pins]
     taken = list(anchors)
-    for (label, _), anchor in zip(pins, anchors, strict=True):
+    for label, anchor in zip(labels, anchors, strict=True):
         spots = np.clip(anchor + offsets, low, high)
         room = np.linalg.norm(spots[:, None] - np.array(taken), axis=2).min(axis=1)
-        spot = spots[np.argmax(np.minimum(room, 14.5 * metres_per_pt))]
+        x, y = spot = spots[np.argmax(np.minimum(room, 14.5 * metres_per_pt))]
         taken.append(spot)
-        axes.annotate(
-            label.center(3) if len(label) == 1 else label,
-            (anchor[0], anchor[1]),
-            (spot[0], spot[1]),
-            ha="center",
-            va="center",
-            fontsize=7.5,
-            fontweight=600,
-            bbox={"boxstyle": "circle,pad=0.2", "fc": "white", "ec": INK, "lw": 0.6},
-            arrowprops={"arrowstyle": "-", "color": INK, "lw": 0.6, "shrinkA": 0, "shrinkB": 0},
-        )
+        leader = ([anchor[0], x], [anchor[1], y])
+        axes.plot(*leader, "-", color="white", linewidth=1.8, zorder=2.6)
+        axes.plot(*leader, "o-", color=INK, linewidth=0.7, ms=3, mec="white", mew=0.5, zorder=2.7)
+        axes.plot(x, y, "o", ms=12.5, mfc="white", mec=INK, mew=0.7, zorder=2.8)
+        axes.text(x, y, label, ha="center", va="center_baseline", size=7.5, weight="bold")
 
 
 def _middle(geometry: Any) -> Any:
@@ -147,17 +180,11 @@ def _middle(geometry: Any) -> Any:
 def _scale_bar(axes: Axes, metres_per_pt: float) -> None:
     lengths = np.array([0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10, 20, 50, 100])
     miles = lengths[np.argmin(abs(np.log(lengths * METRES_PER_MILE / metres_per_pt / 55)))]
-    right, y = axes.get_xlim()[1] - 8 * metres_per_pt, axes.get_ylim()[0] + 6 * metres_per_pt
+    right, y = axes.get_xlim()[1] - 10 * metres_per_pt, axes.get_ylim()[0] + 9 * metres_per_pt
     left = right - miles * METRES_PER_MILE
     axes.add_artist(Line2D([left, right], [y, y], color=MUTED, linewidth=1, marker="|", ms=4))
     label = f"{miles:g} mile{'' if miles <= 1 else 's'}"
     axes.text((left + right) / 2, y + 3 * metres_per_pt, label, ha="center", size=8, color=MUTED)
-    axes.annotate(
-        "N",
-        (right - 4 * metres_per_pt, y + 44 * metres_per_pt),
-        (right - 4 * metres_per_pt, y + 20 * metres_per_pt),
-        ha="center",
-        size=8,
-        color=MUTED,
-        arrowprops={"arrowstyle": "-|>", "color": MUTED, "lw": 0.8},
-    )
+    x = right - 4 * metres_per_pt
+    axes.plot(x, y + 33 * metres_per_pt, "^", ms=6, color=MUTED)
+    axes.text(x, y + 21 * metres_per_pt, "N", ha="center", size=8, color=MUTED)

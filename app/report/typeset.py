@@ -10,7 +10,7 @@ from typing import Any
 
 import typst
 
-from .blocks import Beside, Block, Document, Picture
+from .blocks import Beside, Block, Document, Picture, Table
 from .fonts import FALLBACK_FOLDER, FAMILIES, MAIN_FOLDER
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -28,6 +28,7 @@ def typeset(document: Document) -> bytes:
             "title": document.title,
             "subtitle": document.subtitle,
             "footer": document.footer,
+            "compact": document.compact,
             "warning": document.warning,
             "cover": [_describe(block, pictures) for block in document.cover],
             "sections": [
@@ -57,6 +58,9 @@ def _describe(block: Block, pictures: list[Picture]) -> dict[str, Any]:
         pictures.append(block)
         file = f"{len(pictures) - 1}.{block.format}"
         return {"kind": kind, "file": file, "caption": block.caption}
+    if isinstance(block, Table):
+        header = [heading.split("\n") for heading in block.header]
+        return {"kind": kind, **asdict(block), "header": header}
     return {"kind": kind, **asdict(block)}
 
 

@@ -8,6 +8,9 @@
 #let tint = rgb("#f2f5f9")
 #let caution = rgb("#9a4a00")
 
+// The second value is for a compact sheet.
+#let fit(usual, compact) = if data.compact { compact } else { usual }
+
 #set document(title: data.title)
 #set text(font: data.fonts, size: 10.5pt, fill: ink, lang: "en", hyphenate: false, ligatures: false)
 #set par(leading: 0.6em, spacing: 1em)
@@ -38,7 +41,7 @@
   }),
 )
 #show heading.where(level: 2): it => block(
-  above: 17pt, below: 8pt, sticky: true, text(12.5pt, accent, weight: "semibold", it.body),
+  above: fit(17pt, 12pt), below: fit(8pt, 6pt), sticky: true, text(12.5pt, accent, weight: "semibold", it.body),
 )
 
 #let caption(words) = if words != "" { block(above: 6pt, text(8.5pt, muted, words)) }
@@ -46,6 +49,10 @@
 #let rows(it) = {
   let layout = it.layout.clusters()
   let last = it.rows.len()
+  // Short labels leave room to spread the numbers, which keeps each near its label.
+  let roomy = layout.len() <= 9 and layout.first() == "w" and it.rows.all(row => {
+    row.first().len() < 22 and row.slice(1).all(cell => cell.len() < 11)
+  }) and it.header.slice(1).flatten().all(line => line.len() < 11)
   set text(9pt)
   set par(leading: 0.45em)
   show table.cell: cell => {
@@ -53,22 +60,22 @@
     cell
   }
   // A short table stays on one page. A long one repeats its header on the next.
-  block(breakable: last > 12, below: 13pt, {
+  block(breakable: last > 12, below: fit(13pt, 8pt), {
     table(
-      columns: layout.map(c => if c == "w" { 1fr } else { auto }),
+      columns: layout.map(c => if c == "w" { 2.6fr } else if roomy and c == "r" { 1fr } else { auto }),
       align: (x, y) => (if layout.at(x) == "r" { right } else { left })
         + (if y == 0 { bottom } else { top }),
       inset: (x: 5pt, y: 4.6pt),
       stroke: (x, y) => (bottom: if y == 0 { 0.7pt + muted } else { 0.4pt + rule }),
       fill: (x, y) => if y == 0 { tint },
-      table.header(..it.header),
+      table.header(..it.header.map(lines => lines.map(text).join(linebreak()))),
       ..it.rows.flatten().map(cell => table.cell(breakable: false, cell)),
     )
     caption(it.caption)
   })
 }
 
-#let stats(items) = block(above: 13pt, below: 14pt, breakable: false, grid(
+#let stats(items) = block(above: fit(13pt, 8pt), below: fit(14pt, 8pt), breakable: false, grid(
   columns: (1fr,) * items.len(),
   column-gutter: 8pt,
   fill: tint,
@@ -84,7 +91,7 @@
   if it.kind == "Heading" {
     heading(level: 2, it.text)
   } else if it.kind == "Lead" {
-    block(below: 12pt, sticky: true, text(14pt, weight: "semibold", it.text))
+    block(below: fit(12pt, 8pt), sticky: true, text(fit(14pt, 12pt), weight: "semibold", it.text))
   } else if it.kind == "Text" {
     par(it.text)
   } else if it.kind == "Note" {
@@ -99,7 +106,7 @@
   } else if it.kind == "Table" {
     rows(it)
   } else if it.kind == "Picture" {
-    block(breakable: false, below: 13pt, {
+    block(breakable: false, below: fit(13pt, 8pt), {
       image(it.file, width: 100%, alt: it.caption)
       caption(it.caption)
     })
@@ -110,10 +117,10 @@
   }
 }
 
-#block(below: 12pt, text(11pt, muted, tracking: 0.3pt, data.subtitle))
-#block(below: 16pt, width: 100%, inset: (bottom: 12pt), stroke: (bottom: 2pt + accent), {
+#block(below: fit(12pt, 8pt), text(11pt, muted, tracking: 0.3pt, data.subtitle))
+#block(below: fit(16pt, 10pt), width: 100%, inset: (bottom: fit(12pt, 8pt)), stroke: (bottom: 2pt + accent), {
   set par(leading: 0.4em)
-  title(text(if data.title.len() > 70 { 18pt } else { 28pt }, accent, weight: "semibold", data.title))
+  title(text(if data.title.len() > 70 { fit(18pt, 14pt) } else { fit(28pt, 18pt) }, accent, weight: "semibold", data.title))
 })
 #for it in data.cover { draw(it) }
 

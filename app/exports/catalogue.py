@@ -1,0 +1,116 @@
+"""Every table of a study, with the chosen High Injury Network and today's prices."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+import geopandas as gpd
+import pandas as pd
+
+from ...models.errors import StreetRiskError
+from ...models.planning import trends
+from ...models.planning.pricing import priced, with_hin
+from ...models.results import Results
+from ...models.vocabulary import METHOD_LABELS, MODE_CRASHES, MODES, Mode
+from ..report.basis import settings_rows
+from ..report.checks import saved_check
+from ..report.findings import SYNTHETIC, run_notices, transit_ranking
+from ..store.study import Study
+from ..ui.saved_hins import chosen_hin, with_chosen_hin
+from . import projects
+from .columns import DICTIONARY
+from .sheets import Sheet
+
+SUMMARY = "summary"
+
+
+def study_sheets(study: Study) -> list[Sheet]:
+    """Return the summary, then every table. The summary names any that had to be left out."""
+    results, chosen = with_chosen_hin(study), chosen_hin(study)
+    if chosen.settings != study.results().settings.hin:
+        # Corridors and intersections are ranked for the same mode and method as the network.
+        results = with_hin(priced(results), chosen.hin)
+    sheets, notices = [*_layers(results), *_totals(results)], list(chosen.notices)
+    for name, extra in _EXTRAS.items():
+        try:
+            sheets += extra(study, results)
+        except StreetRiskError as error:
+            notices.append(f"The {name} tables are left out. {error}")
+    with suppress(StreetRiskError):
+        ranking = transit_ranking(study, results)
+        notices += ranking.notices if ranking else []
+    method = trends.cost_model(results)
+    rows = [
+        ("Study", results.settings.name),
+        *[("Warning", SYNTHETIC)] * results.settings.synthetic,
+        *(("Warning", f"These results are out of date. {why}") for why in study.stale_reasons()),
+        ("Chosen network", f"{chosen.name}: {chosen.hin.headline}"),
+        ("Cost of doing nothing", trends.cost_sentence(results, "all", method)),
+        *settings_rows(results),
+        *(("Notice", notice) for notice in [*notices, *run_notices(results)]),
+    ]
+    summary = pd.DataFrame(rows, columns=["item", "value"])
+    return [_sheet(SUMMARY, "Main findings, settings and notices", summary), *sheets]
+
+
+def _sheet(name: str, about: str, frame: pd.DataFrame) -> Sheet:
+    return Sheet(name, about, frame.reset_index(drop=True), DICTIONARY[name])
+
+
+def _layers(results: Results) -> Iterator[Sheet]:
+    hin = results.settings.hin
+    ranked = f"ranked for {'all ' * (hin.mode == 'all')}{MODE_CRASHES[hin.mode]}"
+    by = f"{ranked} ({METHOD_LABELS[hin.method].lower()})"
+    yield _sheet("hin", f"The High Injury Network's stretches, {by}", results.hin)
+    yield _sheet("corridors", f"Whole streets, {by}", results.corridors.sort_values("rank"))
+    crossings = results.intersections.sort_values("rank")
+    yield _sheet("intersections", f"Intersections, {ranked} (systemic model)", crossings)
+    yield _sheet("segments", "Short pieces of street, by every mode and method", results.segments)
+    yield _sheet("streets", "The street file's own lines and ids, with results", results.streets)
+    yield _sheet("crashes", "Every crash that was read, used or not", results.crashes)
+
+
+def _totals(results: Results) -> Iterator[Sheet]:
+    method = trends.cost_model(results)
+    by = f"({METHOD_LABELS[method].lower()})"
+
+    def each_mode(index: str, table: Callable[[Mode], pd.DataFrame]) -> pd.DataFrame:
+        return pd.concat({mode: table(mode) for mode in MODES}, names=["mode", index]).reset_index()
+
+    zones = trends.costs_by(results, "zone", "all", method)
+    shapes = results.zones.drop_duplicates("zone_id").set_index("zone_id").geometry
+    zones = gpd.GeoDataFrame(zones, geometry=shapes.reindex(zones.index).array)
+    yield _sheet("zones", f"Costs of all modes by zone {by}", zones.reset_index(names="zone_id"))
+    modes = trends.costs_by_mode(results, "all", method).reset_index(names="mode")
+    yield _sheet("costs_by_mode", f"Costs by mode {by}", modes)
+    classes = each_mode("functional_class", lambda m: trends.costs_by(results, "class", m, method))
+    classes = classes.drop(columns=["name", "cost_share"])
+    yield _sheet("costs_by_class", f"Costs by mode and class of street {by}", classes)
+    years = each_mode("year", lambda mode: trends.crashes_by_year(results, mode))
+    years.insert(2, "coverage", years["year"].map(results.exposure))
+    yield _sheet("crashes_by_year", "Recorded crashes by mode, year and severity", years)
+    classes = each_mode("functional_class", lambda mode: trends.crashes_by_class(results, mode))
+    yield _sheet("crashes_by_class", "Recorded crashes by mode, class and severity", classes)
+
+
+def _transit(study: Study, results: Results) -> list[Sheet]:
+    ranking = transit_ranking(study, results)
+    if ranking is None:
+        return []
+    by = f"by pedestrian risk within a {results.settings.transit.walk_miles:g}-mile walk"
+    return [
+        _sheet(kind, f"Transit {kind}, ranked {by}", ranking.table(kind))
+        for kind in ("stops", "routes")
+        if len(ranking.table(kind))
+    ]
+
+
+def _validation(study: Study, results: Results) -> list[Sheet]:
+    check = saved_check(study)
+    return [_sheet("validation", check.design.rstrip("."), check.curves())] if check else []
+
+
+_EXTRAS: dict[str, Callable[[Study, Results], list[Sheet]]] = {
+    "transit": _transit,
+    "project": projects.sheets,
+    "validation": _validation,
+}

@@ -1,0 +1,92 @@
+"""The files that a study can be downloaded as, and where each is kept once it is made."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...models.errors import InputError
+from ...models.vocabulary import Progress
+from ..report.findings import edition
+from ..store import atomic
+from ..store.study import Study
+from . import formats
+from .catalogue import SUMMARY, study_sheets
+from .names import file_name
+
+REPORT = "report"
+ALL_TABLES = "all"
+_PREFIX = "download"
+
+
+@dataclass(frozen=True)
+class Format:
+    title: str
+    extension: str
+    about: str
+    write: formats.Writer | None = None
+
+
+FORMATS = {
+    REPORT: Format("Report", "pdf", ""),
+    "geopackage": Format(
+        "GeoPackage", "gpkg", "One file for QGIS or ArcGIS Pro.", formats.write_geopackage
+    ),
+    "shapefile": Format(
+        "Shapefile", "zip", "For older GIS. Column names are shortened.", formats.write_shapefiles
+    ),
+    "geojson": Format("GeoJSON", "zip", "For web maps and open data.", formats.write_geojson),
+    "excel": Format("Excel", "xlsx", "A worksheet for each table.", formats.write_workbook),
+    "csv": Format("CSV", "zip", "Plain tables for any program.", formats.write_csvs),
+}
+
+
+@dataclass(frozen=True)
+class Download:
+    """One of FORMATS, holding every table or the one named."""
+
+    format: str
+    table: str = ALL_TABLES
+
+    def __post_init__(self) -> None:
+        if self.format not in FORMATS or not self.table.replace("_", "").isalnum():
+            raise InputError("There is no such download.", "Choose one on the Downloads page.")
+
+    def path(self, study: Study, key: str) -> Path:
+        """Return where the file is kept. `key` is the study's `edition`, so none is ever stale."""
+        extension = FORMATS[self.format].extension
+        return study.file(f"{_PREFIX}-{key}-{self.format}-{self.table}.{extension}")
+
+    def name(self, study: Study) -> str:
+        """Return the name that the browser saves it under."""
+        extension = FORMATS[self.format].extension
+        what = "results" if self.table == ALL_TABLES else self.table.replace("_", "-")
+        what = REPORT if self.format == REPORT else what + f"-{self.format}" * (extension == "zip")
+        return file_name(study.settings.name, what, extension)
+
+    def make(self, study: Study, progress: Progress) -> Path:
+        """Write the file, and remove those of earlier editions."""
+        key = edition(study)
+        target = self.path(study, key)
+        with study.writing_file(target.name) as path:
+            self._write(study, path, progress)
+            if edition(study) != key:
+                raise InputError("The study changed while the file was made.", "Try again.")
+        for old in target.parent.glob(f"{_PREFIX}-*"):
+            if not old.name.startswith(f"{_PREFIX}-{key}-"):
+                atomic.remove(old)
+        return target
+
+    def _write(self, study: Study, path: Path, progress: Progress) -> None:
+        write = FORMATS[self.format].write
+        if write is None:
+            # Only a job needs the plotting and typesetting libraries.
+            from ..report.build import report_pdf
+
+            path.write_bytes(report_pdf(study, progress))
+            return
+        progress("Gathering the tables", 0)
+        sheets = study_sheets(study)
+        if self.table != ALL_TABLES:
+            if self.table not in {sheet.name for sheet in sheets}:
+                raise InputError(f'This study has no table "{self.table}".', "Choose another.")
+            sheets = [sheet for sheet in sheets if sheet.name in (SUMMARY, self.table)]
+        write(sheets, path, lambda stage, done: progress(stage, 0.1 + 0.85 * done))

@@ -1,0 +1,18 @@
+"""The job that tests a study's rankings on its later years."""
+
+from typing import Any
+
+from ...models.errors import InputError
+from ...models.validation import validate
+from ...models.vocabulary import Progress
+from ..report.checks import save_check
+from ..store.study import Study
+
+
+def run(study: Study, params: dict[str, Any], progress: Progress) -> None:
+    settings, results = study.settings, study.results()
+    if study.stale_reasons():
+        raise InputError("The results are out of date.", "Run the analysis again first.")
+    year = int(params["split_year"])
+    found = validate(settings, split_year=year, base=study.folder, progress=progress)
+    save_check(study, found, of=results)

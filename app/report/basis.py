@@ -1,0 +1,135 @@
+"""What the report rests on: the quality of its data, its settings and its methods."""
+
+from pathlib import PurePath
+from typing import Any
+
+from ...models.formatting import count, listing, number, percent, year_span
+from ...models.results import Results
+from ...models.settings import BySeverity
+from ...models.vocabulary import METHOD_LABELS, MODE_LABELS, SEVERITIES, SEVERITY_LABELS
+from .blocks import Beside, Block, Bullets, Heading, Lead, Section, Table, Text
+from .findings import discounting, run_notices
+from .tables import whole
+
+
+def quality_section(results: Results) -> Section:
+    summary = results.summary
+    crashes = summary["crashes"]
+    blocks: list[Block] = [
+        Lead(
+            f"{crashes['used']:,} of the {count(crashes['read'], 'crash')} in the files "
+            f"({percent(crashes['used'] / crashes['read'])}) are used."
+        ),
+        Beside([_account("Crashes", crashes), _account("Street lines", summary["streets"])]),
+    ]
+    if notices := run_notices(results):
+        blocks += [Heading("Notes on the files and the analysis"), Bullets(notices)]
+    blocks += [
+        Heading("Limits of any crash record"),
+        Text(
+            "Only reported crashes are here. Crashes that hurt people walking and cycling, and "
+            "those with slight injuries, are the most likely to go unreported. A street that "
+            "people are afraid to walk or cycle on can have few crashes and still be unsafe."
+        ),
+    ]
+    return Section("Data quality", blocks)
+
+
+def _account(what: str, account: dict[str, Any]) -> Table:
+    counts = {
+        "Used": account["used"],
+        **{f"Left out: {reason}": n for reason, n in account["excluded"].items()},
+        "Read": account["read"],
+    }
+    rows = [[label, whole(n), percent(n / account["read"])] for label, n in counts.items()]
+    return Table([what, "Number", "Share"], rows, "wrr", total=True)
+
+
+def _by_severity(values: BySeverity, pattern: str) -> str:
+    pairs = zip(SEVERITIES, values.ordered(), strict=True)
+    return "; ".join(f"{SEVERITY_LABELS[s].lower()} {pattern.format(n)}" for s, n in pairs)
+
+
+def settings_rows(results: Results) -> list[tuple[str, str]]:
+    """Return the settings in words. The exports carry the same rows."""
+    settings, inputs = results.settings, results.settings.inputs
+    network, windows, hin, costs = settings.network, settings.windows, settings.hin, settings.costs
+    files = {
+        "Crash files": inputs.crashes,
+        "Street file": [inputs.streets],
+        "Boundary file": [inputs.boundary],
+        "Zone file": [inputs.zones],
+        "Transit files": [inputs.stops, inputs.routes, inputs.ridership],
+    }
+    target = "the miles" if hin.target == "miles" else "fatal and serious crashes"
+    return [
+        *(
+            (label, listing([PurePath(source.path).name for source in sources if source]))
+            for label, sources in files.items()
+            if any(sources)
+        ),
+        ("Years", f"{year_span(list(results.exposure))} ({results.years:.3g} years of record)"),
+        ("Streets", f"{number(results.summary['miles'])} miles, in segments of about "
+         f"{network.segment_miles:g} mile"),
+        ("Crashes join a street", f"within {network.join_feet:g} ft"),
+        ("Crashes are at an intersection", f"within {network.intersection_feet:g} ft"),
+        ("Lines join into corridors", f"across gaps of {network.gap_feet:g} ft and medians of "
+         f"{network.median_feet:g} ft"),
+        ("Sliding windows", f"{windows.length_miles:g} mile long, stepping {windows.step_miles:g} "
+         "mile" + "; a junction's crashes count on every street there"
+         * windows.junction_crashes_on_every_street),
+        ("Window weights", _by_severity(windows.weights, "{:g}")),
+        ("High Injury Network", f"{MODE_LABELS[hin.mode]}, {METHOD_LABELS[hin.method].lower()}, "
+         f"aiming at {100 * hin.share:g}% of {target}; gaps up to {hin.bridge_miles:g} mile "
+         f"bridged, and stretches under {hin.shortest_miles:g} mile dropped"),
+        ("Cost of a crash", _by_severity(costs.per_crash, "${:,.0f}")),
+        ("Source of costs", costs.source),
+        ("Discounting", f"{discounting(costs)}, over {count(costs.horizon_years, 'year')}"),
+        ("Walk to transit", f"{settings.transit.walk_miles:g} mile"),
+        ("Random seed", str(settings.model.seed)),
+        *(
+            (f"Model fit, {MODE_LABELS[mode].lower()}", fit)
+            for mode, fit in results.summary["fits"].items()
+        ),
+    ]  # fmt: skip
+
+
+def settings_section(results: Results) -> Section:
+    table = Table(["Setting", "Value"], settings_rows(results), "lw")
+    return Section("Settings", [table])
+
+
+_METHODS = {
+    "Streets and crashes": (
+        "Street lines are joined into corridors, as a person would name them, and cut into short "
+        "segments. The two sides of a divided street count as one. Each crash is put on one nearby "
+        "street, or split between exact ties, so that the segments add up to the crashes used."
+    ),
+    "Systemic model": (
+        "For each mode, a Bayesian negative binomial regression learns from this study's own "
+        "streets which kinds have crashes: their class, junctions and surroundings, and traffic, "
+        "speed and lanes where known. Each segment's estimate blends that prediction with its own "
+        "record. The mix of severities is shared between a corridor, its class and the whole "
+        "study, so that one death does not decide a ranking."
+    ),
+    "Network model": (
+        "After Schoner and others (2023). Each zone's crashes are shared among its streets by "
+        "their record and by national death rates for each class of street. Each mode is then "
+        "scaled so that its modelled cost equals its recorded cost."
+    ),
+    "Sliding windows": (
+        "A window moves along each corridor and adds up the crashes inside it, weighted by "
+        "severity. A segment takes the highest score of the windows that cover it. This describes "
+        "the past, chance included, and predicts nothing."
+    ),
+    "Costs and trends": (
+        "Expected crashes of each severity are multiplied by the cost of one such crash. Each "
+        "future year's cost is discounted from that year's end. A trend is a quasi-Poisson fit to "
+        "the yearly counts, and is called a rise or fall only if its 90% interval excludes zero."
+    ),
+}
+
+
+def methods_section() -> Section:
+    blocks = [block for name, text in _METHODS.items() for block in (Heading(name), Text(text))]
+    return Section("Methods", blocks, new_page=False)

@@ -1,0 +1,71 @@
+"""Transit stops and routes, ranked."""
+
+from dataclasses import replace
+
+from ...models.formatting import count, number
+from ...models.planning.transit import Kind, TransitRanking
+from ...models.results import Results
+from .blocks import Block, Bullets, Heading, Lead, Section, Text
+from .charts import ACCENT
+from .maps import Marks, street_map
+from .network import risk_marks
+from .tables import Field, frame_table, record_and_cost, whole
+
+TITLE = "Transit"
+TOP = {"stops": 12, "routes": 10}
+_PINS = 5
+
+
+def transit_section(results: Results, ranking: TransitRanking) -> Section:
+    stops, routes = ranking.ranked("stops"), ranking.ranked("routes")
+    kind: Kind = "stops" if len(stops) else "routes"
+    top = ranking.ranked(kind).head(TOP[kind])
+    risk, legend = risk_marks(results, "ped")
+    marks = [
+        *(replace(mark, size=mark.size * 0.8) for mark in risk),
+        Marks(ranking.ranked(kind).geometry, "#5b7ea6", "", 2.4 if len(stops) else 0.6),
+        Marks(top.geometry, ACCENT, "", 6 if len(stops) else 1.2),
+    ]
+    pinned = top.head(_PINS)
+    blocks: list[Block] = [
+        Lead(ranking.headline),
+        Text(
+            f"{count(len(stops), 'stop')} and {count(len(routes), 'route')} are ranked by the "
+            "expected cost of pedestrian crashes within that walk, measured along the streets. "
+            "Nearby stops share streets, so their figures must not be added together. A route "
+            "counts each street once."
+        ),
+        street_map(
+            results,
+            marks,
+            caption=f"The {kind}, in blue, over pedestrian risk. Numbers are ranks in the table.",
+            legend_title=legend,
+            pins=list(zip(map(whole, pinned["rank"]), pinned.geometry, strict=True)),
+            height=6.6,
+            close_up=True,
+        ),
+        *_ranked(results, ranking, "stops"),
+        *_ranked(results, ranking, "routes"),
+    ]
+    if ranking.notices:
+        blocks += [Heading("About the transit files"), Bullets(ranking.notices)]
+    return Section(TITLE, blocks)
+
+
+def _ranked(results: Results, ranking: TransitRanking, kind: Kind) -> list[Block]:
+    table, one = ranking.ranked(kind).head(TOP[kind]), kind[:-1]
+    if table.empty:
+        return []
+    fields: list[Field] = [("rank", "Rank", whole), (f"{one}_name", one.capitalize(), None)]
+    if kind == "stops":
+        # Stops on opposite sides of a street often share a name.
+        fields.append(("stop_id", "Id", str))
+    else:
+        fields.append(("street_miles", "Street\nmiles", number))
+    if table["riders"].notna().any():
+        fields.append(("riders", "Riders", whole))
+    fields += record_and_cost(results.settings.costs)
+    return [
+        Heading(f"{kind.capitalize()} with the most pedestrian risk within a walk"),
+        frame_table(table, fields),
+    ]

@@ -1,0 +1,46 @@
+from dataclasses import replace
+from io import BytesIO
+
+import matplotlib.image
+import numpy as np
+import pytest
+import shapely
+
+from streetrisk.app.report import maps
+from streetrisk.app.report.maps import Marks, street_map
+from support.transit import at, street_results
+
+
+@pytest.fixture(autouse=True)
+def as_pixels(monkeypatch):
+    monkeypatch.setattr(maps, "_MOST_VERTICES", 0)
+
+
+def columns_of(picture, colour):
+    """Return where a colour is, as shares of the picture's width."""
+    pixels = matplotlib.image.imread(BytesIO(picture.image))[..., :3]
+    return np.flatnonzero((pixels == colour).all(axis=2).any(axis=0)) / pixels.shape[1]
+
+
+def test_marks_are_drawn_where_they_are():
+    results = street_results()
+    marks = [
+        Marks(results.segments.geometry[:5], "#ff0000", size=3),
+        Marks([at(7.5), None], "#0000ff", size=8),
+    ]
+    picture = street_map(results, marks, caption="", height=1, pins=[("1", at(9))])
+    # The street fills the width but for a margin of 3% of its length at each end.
+    red = columns_of(picture, [1, 0, 0])
+    assert (red.min(), red.max()) == pytest.approx((0.03 / 1.06, 0.5), abs=0.01)
+    assert columns_of(picture, [0, 0, 1]).mean() == pytest.approx(0.78 / 1.06, abs=0.01)
+
+
+@pytest.mark.parametrize(("outlier_blocks", "inset"), [(11, False), (100, True)])
+def test_a_far_street_goes_in_an_inset(outlier_blocks, inset):
+    results = street_results()
+    segments = results.segments.iloc[list(range(10)) * 5].reset_index(drop=True)
+    segments.loc[0, "geometry"] = shapely.LineString([at(outlier_blocks - 1), at(outlier_blocks)])
+    picture = street_map(
+        replace(results, segments=segments), [], caption="", height=2, close_up=True
+    )
+    assert ("inset" in picture.caption) == inset
