@@ -3,19 +3,25 @@
 from typing import Any
 
 from ...models.analysis import analyze
+from ...models.intake.downloads import with_downloads
 from ...models.vocabulary import Progress
 from ..store.study import Study
 
-SAVING = "Saving the results"
 ANALYSIS_SHARE = 0.92
 
 
 def run(study: Study, params: dict[str, Any], progress: Progress) -> None:
-    settings = study.settings
+    settings, revision = study.read_settings()
+    if settings.inputs.download_streets or settings.inputs.download_fars:
+        # A download lands in a shared cache, and a study must hold its own files.
+        fetched = with_downloads(settings.inputs, study.folder, progress)
+        held = fetched.with_paths(lambda path: study.add_input(study.folder / path))
+        settings = settings.changed(inputs=held)
+        study.save_settings(settings, revision=revision)
     results = analyze(
         settings,
         base=study.folder,
         progress=lambda stage, done: progress(stage, done * ANALYSIS_SHARE),
     )
-    progress(SAVING, ANALYSIS_SHARE)
+    progress("Saving the results", ANALYSIS_SHARE)
     study.commit_results(results, asked=settings)

@@ -26,6 +26,8 @@ from .records import (
 )
 from .supervisor import INTERRUPTED, out_of_time
 
+# These change nothing, so someone who may only view a study may start them.
+VIEWERS_KINDS = ("report",)
 KEPT_OF_EACH_KIND = 10
 # A supervisor enforces the time limit. This much later, the supervisor itself is stuck.
 GRACE_S = 60
@@ -35,6 +37,7 @@ NEVER_STARTED = "This waited for a day and never started. Start it again."
 
 def submit(study: Study, kind: str, params: dict[str, Any] | None = None) -> Job:
     """Queue a job, or return the same one if it is already queued or running."""
+    _check_allowed(study, kind)
     config = current_config()
     asked = json.loads(json.dumps(params or {}))
     # A killed job must not pass for one that is still going.
@@ -86,6 +89,7 @@ def latest(study: Study, kind: str) -> Job | None:
 
 def cancel(study: Study, job_id: str) -> Job:
     """Mark a job as cancelled. Its supervisor sees that and ends the process."""
+    _check_allowed(study, read_job(study.folder, job_id).kind)
     return update_job(study.folder, job_id, state="cancelled")
 
 
@@ -95,6 +99,11 @@ def wait(study: Study, job_id: str, *, timeout_s: float = float("inf")) -> Job:
     while (job := status(study, job_id)).active and time.monotonic() < deadline:
         time.sleep(0.1)
     return job
+
+
+def _check_allowed(study: Study, kind: str) -> None:
+    if kind not in VIEWERS_KINDS:
+        study.require_writable()
 
 
 def _send(study: Study, job: Job) -> Job:

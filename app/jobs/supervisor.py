@@ -21,7 +21,7 @@ INTERRUPTED = (
     "The study is unchanged. Start it again."
 )
 # Pages stay quick while a job runs.
-NICENESS = psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else 10
+NICENESS = psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else 4
 
 log = logging.getLogger("streetrisk")
 

@@ -11,6 +11,7 @@ from ...models.formatting import count, listing, number, percent, year_span
 from ..jobs import queue
 from ..jobs.records import Job
 from ..server.guard import callback, can
+from ..store.runs import missing_inputs
 from ..store.study import Study
 from ..ui import kit
 from ..ui.navigation import Visit, page_href
@@ -81,8 +82,7 @@ def _view(study: Study) -> tuple[list[Any], bool, bool, int, dict[str, Any]]:
     job = queue.latest(study, "analyze")
     settings, revision = study.read_settings()
     active, may_edit = bool(job and job.active), can(study, "edit")
-    wanted = {"crash records": settings.inputs.crashes, "a street file": settings.inputs.streets}
-    missing = [name for name, source in wanted.items() if not source]
+    missing = missing_inputs(settings)
     if job and job.active:
         panel = [_progress(job)]
     else:

@@ -13,6 +13,7 @@ from ..jobs import queue
 from ..server.guard import config, role_in, study_url, visible_studies
 from ..store.access import Role
 from ..store.errors import NewerFormatError
+from ..store.runs import missing_inputs
 from ..store.settings_file import SETTINGS_FILE
 from ..store.study import Study
 from ..ui import kit
@@ -44,7 +45,7 @@ def describe(study: Study) -> Entry:
     role = role_in(study)
     try:
         settings = study.settings
-        has_files = bool(settings.inputs.crashes and settings.inputs.streets)
+        has_files = not missing_inputs(settings)
         job = queue.latest(study, "analyze")
         page, detail = "run" if has_files else "data", "No results yet"
         status = ("Not run yet" if has_files else "Needs data", "info")

@@ -9,10 +9,9 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from ...models.errors import StreetRiskError
-from ..store.errors import ConflictError, DiskFullError, NotFoundError
+from ..store.errors import ConflictError, DiskFullError, NotFoundError, RefusedError
 from . import health, uploads  # noqa: F401 (importing uploads declares its route)
 from .config import ServerConfig
-from .guard import RefusedError
 from .origin import refuse_other_sites
 from .sign_in import require_accounts
 

@@ -13,7 +13,8 @@ from flask import abort, g
 
 from ...models.errors import StreetRiskError
 from ..store.access import ROLES, Role, read_access
-from ..store.errors import NotFoundError
+from ..store.documents import VIEW_ONLY
+from ..store.errors import NotFoundError, RefusedError
 from ..store.library import NO_SUCH_STUDY, Library
 from ..store.study import Study
 from .accounts import User
@@ -26,16 +27,12 @@ Need = Literal["user", "view", "edit", "own"]
 STUDY = "study-id"
 NOTICE = "notice"
 REFUSALS = {
-    "edit": "This study is shared with you to view only. Make a copy to change it.",
+    "edit": VIEW_ONLY,
     "own": "Only the study's owner can do that.",
 }
 
 log = logging.getLogger("streetrisk")
 _declared: list[Callable[[Dash], Any]] = []
-
-
-class RefusedError(StreetRiskError):
-    """The user may see the study, but may not do this to it."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +86,8 @@ def open_study(identity: Any, role: Role) -> Study:
         raise NotFoundError(NO_SUCH_STUDY)
     if not can(study, role):
         raise RefusedError(REFUSALS[role])
-    return study
+    # Then even a callback that asks for too low a role cannot change it for a viewer.
+    return study if can(study, "edit") else study.read_only()
 
 
 def notify(message: str) -> None:

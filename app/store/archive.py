@@ -7,12 +7,11 @@ import zlib
 from pathlib import Path
 from typing import IO
 
-from ...models.errors import InputError, StreetRiskError
+from ...models.errors import InputError
 from . import atomic
 from .documents import DOCUMENTS
 from .inputs import INPUTS, inside
 from .library import TOP_FILES, Library, snapshot
-from .paths import paths
 from .settings_file import SETTINGS_FILE, parse_settings
 from .study import RESULT_FILES, Study
 
@@ -96,22 +95,16 @@ def _unpack(archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo], folde
 
 
 def _check(study: Study) -> None:
-    for path in paths(study.settings.inputs):
+    for path in study.settings.inputs.paths():
         if not study.path(path).exists():
             raise InputError(f'The study uses "{path}", which is not in the zip.', DOWNLOAD_AGAIN)
     for name in study.documents.names():
         study.documents.read(name)
     if not any((study.folder / name).exists() for name in RESULT_FILES):
         return
-    damaged = InputError("The study's results are damaged or incomplete.", DOWNLOAD_AGAIN)
     try:
-        # GDAL goes by contents, not names, and some of its formats refer to other files.
-        with (study.folder / "results.gpkg").open("rb") as file:
-            if file.read(16) != b"SQLite format 3\0":
-                raise damaged
         study.results()
         study.stale_reasons()
-    except StreetRiskError:
-        raise
     except Exception as error:
-        raise damaged from error
+        cause = "The study's results are damaged or incomplete."
+        raise InputError(cause, DOWNLOAD_AGAIN) from error

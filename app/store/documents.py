@@ -4,13 +4,14 @@ import hashlib
 import json
 import re
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ...models.errors import InputError
 from . import atomic
-from .errors import ConflictError
+from .errors import ConflictError, RefusedError
 
 DOCUMENTS = "documents"
 NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,99}")
@@ -18,6 +19,7 @@ CONFLICT = (
     "Your change was not saved, because this study was changed in another window or by "
     "someone else. Reload the page to see that change, then make yours again."
 )
+VIEW_ONLY = "This study is shared with you to view only. Make a copy to change it."
 
 
 def revision_of(content: bytes | None) -> str:
@@ -37,6 +39,7 @@ class Documents:
     """The documents of the study in `folder`."""
 
     folder: Path
+    writable: bool = True
 
     def names(self) -> list[str]:
         return sorted(path.stem for path in (self.folder / DOCUMENTS).glob("*.json"))
@@ -51,21 +54,26 @@ class Documents:
 
     def save(self, name: str, value: Any, *, revision: str) -> str:
         """Replace the document that was read at `revision`, and return the new revision."""
-        with atomic.locked(self.folder):
+        with self._locked():
             if self.read(name)[1] != revision:
                 raise ConflictError(CONFLICT)
             return self._write(name, value)
 
     def change(self, name: str, edit: Callable[[Any], Any], *, default: Any = None) -> Any:
         """Apply `edit` to the latest value, with no other writer in between."""
-        with atomic.locked(self.folder):
+        with self._locked():
             value = edit(self.read(name, default=default)[0])
             self._write(name, value)
             return value
 
     def delete(self, name: str) -> None:
-        with atomic.locked(self.folder):
+        with self._locked():
             self._path(name).unlink(missing_ok=True)
+
+    def _locked(self) -> AbstractContextManager[None]:
+        if not self.writable:
+            raise RefusedError(VIEW_ONLY)
+        return atomic.locked(self.folder)
 
     def _write(self, name: str, value: Any) -> str:
         text = json.dumps(value, indent=1)

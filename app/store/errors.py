@@ -7,6 +7,10 @@ class NotFoundError(StreetRiskError):
     """There is no such study, job or file, or it belongs to someone else."""
 
 
+class RefusedError(StreetRiskError):
+    """The user may see the study, but may not do this to it."""
+
+
 class NoResultsError(StreetRiskError):
     """The study has not been run yet."""
 

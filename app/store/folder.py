@@ -1,17 +1,21 @@
 """Study folders that the command line writes."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...models.errors import InputError
-from ...models.results import Results
 from ...models.settings import Settings
 from . import atomic
-from .paths import with_paths
 from .settings_file import SETTINGS_FILE, dump_settings, load_config
 from .study import Study
 from .sweep import sweep
+
+if TYPE_CHECKING:
+    from ...models.results import Results
 
 # What a file manager, or a first write that was killed, leaves in an empty folder.
 LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", atomic.LOCK, atomic.SCRATCH_PREFIX)
@@ -51,7 +55,7 @@ def start_study(out: Path, settings: Settings, *, base: Path) -> tuple[Study, Se
             # First, so that a folder left by an interrupted write is known for a study.
             empty = Settings(name=settings.name)
             atomic.write_text(study.folder / SETTINGS_FILE, dump_settings(empty))
-        inputs = with_paths(settings.inputs, lambda path: study.add_input(base / path))
+        inputs = settings.inputs.with_paths(lambda path: study.add_input(base / path))
     except OSError as error:
         cause = f"The study cannot be written here ({error.strerror})."
         raise InputError(cause, "Name another folder.", str(out)) from None

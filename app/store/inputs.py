@@ -11,11 +11,11 @@ from functools import lru_cache
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from ...models.errors import InputError
+from ...models.intake.files import companions
 from . import atomic
 
 INPUTS = "inputs"
 DROP = re.compile(r"[0-9a-f]{12}")
-SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj"}
 WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 LONGEST_NAME_BYTES = 150
 
@@ -49,13 +49,7 @@ def parts_of(path: Path) -> list[Path]:
     """Return every file that makes up a source: a shapefile and a geodatabase have several."""
     if path.is_dir():
         return sorted(part for part in path.rglob("*") if part.is_file())
-    if path.suffix.lower() not in SHAPEFILE_PARTS or not path.exists():
-        return [path]
-    return sorted(
-        part
-        for part in path.parent.iterdir()
-        if part.stem.lower() == path.stem.lower() and part.suffix.lower() in SHAPEFILE_PARTS
-    )
+    return sorted(companions(path))
 
 
 def fingerprint(path: Path) -> str:

@@ -14,7 +14,6 @@ from .documents import DOCUMENTS
 from .errors import NotFoundError
 from .folder import is_study
 from .inputs import INPUTS, parts_of
-from .paths import paths
 from .runs import RUN_FILE
 from .settings_file import SETTINGS_FILE, dump_settings
 from .study import FILES, RESULT_FILES, Study, slug, study_id
@@ -113,7 +112,7 @@ def snapshot(study: Study, into: Path) -> dict[str, Path]:
         top = [study.folder / name for name in TOP_FILES]
         small = held([*top, *(study.folder / DOCUMENTS).glob("*.json")])
         _copy(small, into)
-    named = [study.path(path) for path in paths(Study(into).settings.inputs)]
+    named = [study.path(path) for path in Study(into).settings.inputs.paths()]
     parts = [part for path in named for part in parts_of(path)]
     inputs = held([*(study.folder / INPUTS).rglob("*"), *parts])
     return inputs | {name: into / name for name in small}

@@ -9,7 +9,6 @@ from pydantic import AwareDatetime
 from ...models.settings import Settings
 from ...models.strict import Strict
 from .inputs import fingerprint
-from .paths import paths, with_paths
 
 RUN_FILE = "run.json"
 # Results follow these without a new fit. Any other setting, a future one included, needs a run.
@@ -23,8 +22,19 @@ LABELS = {
     "crashes": "The crash files, or how they are read, have",
     "streets": "The street file, or how it is read, has",
     "boundary": "The boundary has",
+    "coverage": "The share of each year that is covered has",
     "zones": "The zones have",
 }
+
+
+def missing_inputs(settings: Settings) -> list[str]:
+    """Name what a study still needs before it can run."""
+    inputs = settings.inputs
+    wanted = {
+        "crash records": inputs.crashes or inputs.download_fars,
+        "a street file": inputs.streets or inputs.download_streets,
+    }
+    return [name for name, source in wanted.items() if not source]
 
 
 class Run(Strict):
@@ -36,7 +46,7 @@ class Run(Strict):
 
     @classmethod
     def now(cls, settings: Settings, folder: Path) -> Self:
-        files = {path: fingerprint(folder / path) for path in paths(settings.inputs)}
+        files = {path: fingerprint(folder / path) for path in settings.inputs.paths()}
         return cls(finished=datetime.now(UTC), settings=settings, files=files)
 
     def changes(self, settings: Settings, folder: Path) -> list[str]:
@@ -50,7 +60,7 @@ class Run(Strict):
 
     def _fitted(self) -> dict[str, Any]:
         # Files compare by contents, so dropping the same file again changes nothing.
-        inputs = with_paths(self.settings.inputs, lambda path: self.files.get(path) or path)
+        inputs = self.settings.inputs.with_paths(lambda path: self.files.get(path) or path)
         return {
             **inputs.model_dump(exclude=set(LIVE_INPUTS)),
             **self.settings.model_dump(exclude={"inputs", *LIVE_SETTINGS}),

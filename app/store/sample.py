@@ -3,7 +3,6 @@
 from ...models.sample.city import NAME, make_city
 from .inputs import INPUTS
 from .library import Library
-from .paths import with_paths
 from .settings_file import SETTINGS_FILE, dump_settings
 from .study import Study
 
@@ -14,7 +13,7 @@ def create_sample(library: Library, *, owner: str | None = None, size: float = 1
     """Add the sample's files and settings to the library. It has not been run yet."""
     with library.building(NAME, owner=owner) as (staged, target):
         settings = make_city(size=size).write(staged / FOLDER)
-        inputs = with_paths(settings.inputs, lambda path: f"{FOLDER}/{path}")
+        inputs = settings.inputs.with_paths(lambda path: f"{FOLDER}/{path}")
         text = dump_settings(settings.model_copy(update={"inputs": inputs}))
         (staged / SETTINGS_FILE).write_bytes(text.encode())
     return Study(target)

@@ -1,25 +1,30 @@
 """A study folder. Any number of threads and processes may use the same one."""
 
+from __future__ import annotations
+
+import copy
 import hashlib
 import re
 from collections.abc import Callable, Hashable
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+from zipfile import BadZipFile
 
 from ...models.errors import InputError
-from ...models.results import Results
 from ...models.settings import Settings
 from . import atomic, inputs
-from .documents import CONFLICT, Documents, parse_json, revision_of
-from .errors import ConflictError, NoResultsError, NotFoundError
+from .documents import CONFLICT, VIEW_ONLY, Documents, parse_json, revision_of
+from .errors import ConflictError, NoResultsError, NotFoundError, RefusedError
 from .memo import Memo
-from .paths import paths
 from .runs import LIVE_INPUTS, LIVE_SETTINGS, RUN_FILE, Run
 from .settings_file import SETTINGS_FILE, dump_settings, parse_settings
+
+# The analysis libraries load only when results are touched, so a worker itself stays small.
+if TYPE_CHECKING:
+    from ...models.results import Results
 
 T = TypeVar("T")
 FILES = "files"
@@ -53,6 +58,16 @@ class Study:
         self.id = study_id(Path(folder).name if Path(folder).is_symlink() else self.folder.name)
         self.documents = Documents(self.folder)
 
+    def read_only(self) -> Study:
+        """Return the same study, refusing every change."""
+        viewed = copy.copy(self)
+        viewed.documents = Documents(self.folder, writable=False)
+        return viewed
+
+    def require_writable(self) -> None:
+        if not self.documents.writable:
+            raise RefusedError(VIEW_ONLY)
+
     @property
     def settings(self) -> Settings:
         return self.read_settings()[0]
@@ -80,6 +95,7 @@ class Study:
 
     def add_input(self, source: Path) -> str:
         """Copy a file into the study, and return the path to put in its settings."""
+        self.require_writable()
         return inputs.copy_in(Path(source), self.folder)
 
     def file(self, name: str) -> Path:
@@ -165,19 +181,17 @@ class Study:
         def read() -> Results:
             # Reading takes no lock, so a run may replace the files part-way.
             try:
-                return read_results(self.folder)
+                results = read_results(self.folder)
+            except (ValueError, KeyError, TypeError, RuntimeError, BadZipFile) as error:
+                raise InputError("The results are damaged.", "Run the analysis again.") from error
             finally:
                 if self.fit_key != fit_key:
                     raise _ReplacedError
+            self._check_paths(results.settings)
+            return results
 
         def price() -> Results:
-            results = _fitted.get(self.folder, read, version=fit_key)
-            ran = results.settings
-            files = {name: source for name, source in settings.inputs if name in LIVE_INPUTS}
-            live = {name: getattr(settings, name) for name in LIVE_SETTINGS}
-            now = ran.model_copy(update={**live, "inputs": ran.inputs.model_copy(update=files)})
-            self._check_paths(now)
-            return results if now == ran else replace(reprice(results, now), settings=now)
+            return reprice(_fitted.get(self.folder, read, version=fit_key), settings)
 
         return self._memo(_results_key(fit_key, settings)).get("results", price)
 
@@ -196,6 +210,7 @@ class Study:
         return settings, revision_of(content)
 
     def _write_settings(self, settings: Settings) -> str:
+        self.require_writable()
         self._check_paths(settings)
         text = dump_settings(settings)
         # Never save what could not be read back.
@@ -204,7 +219,7 @@ class Study:
         return revision_of(text.encode())
 
     def _check_paths(self, settings: Settings) -> None:
-        for path in paths(settings.inputs):
+        for path in settings.inputs.paths():
             self.path(path)
 
     def _run(self) -> Run | None:
