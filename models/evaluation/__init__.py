@@ -1,1 +1,1 @@
-"""Before-after methods and their diagnostics."""
+"""Before-after evaluation: did a treatment work?"""

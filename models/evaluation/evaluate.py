@@ -1,0 +1,145 @@
+"""Run every method that the data supports, and say which to believe."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..formatting import count, year_span
+from ..vocabulary import Progress, no_progress
+from . import wording
+from .choices import Choices, SiteChoices
+from .diagnostics import run_checks, yearly_series
+from .measurements import means
+from .methods import FOR_COUNTS, for_measurements, in_stan, run_methods
+from .outcome import Check, Estimate, Evaluation, Verdict
+from .panel import Panel
+from .recommend import advise
+from .table import read_sites
+
+
+def evaluate_sites(
+    table: pd.DataFrame, *, progress: Progress = no_progress, **choices: Any
+) -> Evaluation:
+    """Evaluate a table with a row for each site and period. `choices` are SiteChoices' fields."""
+    chosen = SiteChoices.parse(choices)
+    panel, notices = read_sites(table, chosen)
+    return assess(panel, chosen, notices, progress, criterion=chosen.entry_criterion)
+
+
+def assess(
+    panel: Panel,
+    choices: Choices,
+    notices: list[str],
+    progress: Progress,
+    *,
+    criterion: float | None = None,
+    **about: Any,
+) -> Evaluation:
+    """Evaluate a panel. `about` holds the Evaluation's fields that describe what was counted."""
+    notices = list(notices)
+    whole = panel = _usable(panel, choices, notices)
+    checks: dict[str, Check] = {}
+    if panel.measure:
+        estimates, reasons = run_methods(for_measurements(criterion), panel, progress)
+        about["counted"] = panel.measure
+    else:
+        panel = _recorded_before(panel, notices)
+        estimates, reasons = run_methods(FOR_COUNTS, panel, _part(progress, 0.05, 0.4))
+        sampled = in_stan(choices.sampled, choices.runner)
+        more = run_methods(sampled, whole, _part(progress, 0.4, 0.9))
+        estimates, reasons = estimates | more[0], reasons | more[1]
+    advice = advise(panel, estimates)
+    if advice.name and advice.estimate:
+        estimates[advice.name] = advice.estimate
+    if not panel.measure:
+        progress("Checking the answer", 0.9)
+        checks = run_checks(panel, advice.name)
+    warnings = [
+        checks[n].text for n in ("placebo", "trends") if checks and checks[n].passed is False
+    ]
+    treated = panel.treated
+    evaluation = Evaluation(
+        name=choices.name,
+        is_measurement=panel.measure is not None,
+        treated_sites=int(treated.sum()),
+        untreated_sites=int((~treated).sum()),
+        work=(panel.work[treated].min() / 12, panel.done[treated].max() / 12),
+        years_after=panel.totals(panel.after)[1][treated].mean(),
+        observed=means(panel, panel.after)[treated].mean() if panel.measure else panel.observed,
+        recommended=advice.name,
+        verdict=_verdict(advice.estimate),
+        why=advice.why,
+        methods=estimates,
+        unavailable=reasons,
+        checks=checks,
+        series=yearly_series(panel),
+        cautions=advice.cautions + warnings,
+        notices=notices,
+        **({"cost_per_crash": choices.cost_per_crash} | about),
+    )
+    return evaluation.model_copy(
+        update={"headline": wording.headline(evaluation), "anyway": wording.anyway(evaluation)}
+    )
+
+
+def _part(progress: Progress, start: float, end: float) -> Progress:
+    return lambda stage, done: progress(stage, start + done * (end - start))
+
+
+def _verdict(estimate: Estimate | None) -> Verdict:
+    if estimate is None:
+        return "none"
+    return "fell" if estimate.high < 1 else "rose" if estimate.low > 1 else "unclear"
+
+
+def _usable(panel: Panel, choices: Choices, notices: list[str]) -> Panel:
+    """Leave out the sites that cannot be compared, and refuse if nothing is left."""
+    record = year_span(panel.years.tolist())
+    both = panel.before.any(axis=1) & panel.after.any(axis=1)
+    if not (both & panel.treated).any():
+        raise InputError(
+            f"No treated site has records from both before and after its treatment. The records "
+            f"cover {record}.",
+            "Check the date of the treatment and the months of construction.",
+        )
+    keep = np.where(panel.treated, both, panel.exposure.any(axis=1))
+    if not keep.all():
+        notices.append(
+            f"Left out {count((~keep).sum(), 'site')} with no records from before the treatment, "
+            "or none from after."
+        )
+    panel = replace(
+        panel.subset(keep),
+        picked_for_crashes=choices.picked_for_crashes,
+        picked_years=choices.picked_years,
+    )
+    if choices.picked_years:
+        first, last = choices.picked_years
+        if first * 12 >= panel.work[panel.treated].max():
+            raise InputError(
+                f"The sites cannot have been picked on {year_span([first, last])}, which is not "
+                "before they were treated.",
+                "Correct those years, or leave them out.",
+            )
+    if not panel.measure and not panel.totals(panel.before)[0][panel.treated].any():
+        raise InputError(
+            "The treated sites had no crashes before the treatment, so none can have been "
+            "prevented.",
+            "Count more kinds of crash, or more years, or evaluate more sites together.",
+        )
+    return panel
+
+
+def _recorded_before(panel: Panel, notices: list[str]) -> Panel:
+    """Drop the sites that are in the table only because of a later crash."""
+    if not panel.only_with_crashes:
+        return panel
+    keep = panel.totals(panel.before)[0] > 0
+    notices.append(
+        f"Only the hierarchical model uses the {count((~keep).sum(), 'site')} with no earlier "
+        "crash, because those with no later crash either are missing from the table."
+    )
+    return panel.subset(keep)

@@ -1,0 +1,49 @@
+"""Evaluate from a user's files. The command line and the page both come through here."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from ..intake.files import about
+from ..intake.layers import read_layer
+from ..intake.tables import read_table
+from ..results import Results
+from ..vocabulary import Progress, no_progress
+from .choices import PlaceChoices, PointChoices, SiteChoices
+from .evaluate import evaluate_sites
+from .outcome import Evaluation
+from .places import evaluate_places
+from .points import evaluate_points
+from .treated import read_places
+
+
+def evaluate_files(
+    choices: dict[str, Any],
+    *,
+    sites: Path | None = None,
+    results: Results | None = None,
+    crashes: Path | None = None,
+    crash_crs: str | None = None,
+    places: Sequence[Path] = (),
+    drawn: gpd.GeoDataFrame | None = None,
+    progress: Progress = no_progress,
+) -> Evaluation:
+    """Evaluate a table of sites, or else places against a study's results or a file of crashes."""
+    if sites is not None:
+        SiteChoices.parse(choices)
+        read = [read_table(sites)]
+        with about(sites.name):
+            evaluation = evaluate_sites(read[0], progress=progress, **choices)
+    elif crashes is not None:
+        PointChoices.parse(choices)
+        read = [read_layer(crashes, crs=crash_crs), read_places(places, drawn)]
+        evaluation = evaluate_points(read[0], read[1], progress=progress, **choices)
+    else:
+        assert results is not None
+        PlaceChoices.parse(choices)
+        read = [read_places(places, drawn)]
+        evaluation = evaluate_places(results, read[0], progress=progress, **choices)
+    guesses = [notice for frame in read for notice in frame.attrs.get("notices", [])]
+    return evaluation.model_copy(update={"notices": guesses + evaluation.notices})

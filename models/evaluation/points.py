@@ -1,0 +1,149 @@
+"""Evaluate treated places from crash points alone, where there is no street file.
+
+The map is cut into squares. The part of a square near a treated place is one site, and the rest
+of it is another.
+"""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+
+from ..errors import InputError
+from ..formatting import count, listing
+from ..intake.numbers import parse_numbers
+from ..vocabulary import METRES_PER_FOOT, Progress, no_progress
+from .cells import as_text, months_of, need, refuse
+from .choices import PointChoices
+from .evaluate import assess
+from .outcome import Evaluation
+from .panel import Panel
+from .treated import date_places, date_sites
+
+SQUARE_M = 400.0
+# Squares further than this from every crash are taken to be water, or outside the city.
+LAND_M = 800.0
+NEARBY_M = 1000.0
+YEAR_COLUMNS = ("year", "yr", "crash_year", "date", "crash_date")
+# A first or last year with less than this share of a usual year's crashes may be cut short.
+SHORT_YEAR_SHARE = 0.6
+
+
+def evaluate_points(
+    crashes: gpd.GeoDataFrame,
+    places: gpd.GeoDataFrame,
+    *,
+    progress: Progress = no_progress,
+    **choices: Any,
+) -> Evaluation:
+    """Evaluate places against a layer of crashes. `choices` are PointChoices' fields."""
+    chosen, notices = PointChoices.parse(choices), []
+    progress("Counting crashes at the treated places", 0.0)
+    crashes = _read_crashes(crashes.reset_index(drop=True), chosen, notices)
+    crs = crashes.iloc[[np.argsort(crashes.geometry.x.to_numpy())[len(crashes) // 2]]]
+    crs = crs.estimate_utm_crs()
+    years, period = np.unique(crashes["year"], return_inverse=True)
+    treated = date_places(places.to_crs(crs), chosen, 12 * years[[0, -1]] + [0, 11], notices)
+    reach_m = chosen.reach_feet * METRES_PER_FOOT
+    spots = crashes.geometry.to_crs(crs).to_numpy()
+    squares, square_of = _squares(shapely.get_coordinates(spots))
+    tree = shapely.STRtree(shapely.make_valid(treated.shapes))
+    boxes = shapely.box(*(squares * SQUARE_M).T, *((squares + 1) * SQUARE_M).T)
+    square, place = tree.query(boxes, "dwithin", distance=reach_m)
+    if not treated.usable[place].any():
+        raise InputError(
+            "None of the treated places is near the crashes.",
+            "Check that both files are for one city, and the crashes' coordinate system.",
+        )
+    inside = np.isin(np.arange(len(spots)), tree.query(spots, "dwithin", distance=reach_m)[0])
+    n = len(squares)
+    values = np.zeros((2 * n, len(years)))
+    np.add.at(values, (square_of + n * inside, period), crashes["count"].to_numpy())
+    is_treated, keep, work, done = date_sites(treated, place, square + n, 2 * n)
+    keep[n:] &= is_treated[n:]
+    covered = tree.query(boxes, "within")[0]
+    keep[covered] &= values[covered].any(axis=1)
+    earlier = (values[:n] + values[n:]) @ (12 * years + 12 <= work.min())
+    centres = KDTree(squares * SQUARE_M)
+    near = centres.sparse_distance_matrix(centres, NEARBY_M, output_type="ndarray")
+    nearby = np.bincount(near["i"], earlier[near["j"]], n) - earlier
+    notices.append(
+        f"With no street file, crashes within {chosen.reach_feet:g} feet of a treated place are "
+        "compared with all the others, in quarter-mile squares."
+    )
+    panel = Panel(
+        values=values,
+        exposure=np.ones(values.shape),
+        starts=12 * years,
+        step=12,
+        treated=is_treated,
+        work=work,
+        done=done,
+        covariates=pd.DataFrame({"Crashes nearby": np.tile(nearby + 0.5, 2)}),
+        clusters=np.tile(np.arange(n), 2),
+    ).subset(keep)
+    counted = chosen.counted or chosen.count_column or "crashes"
+    return assess(panel, chosen, notices, progress, unit="grid", counted=counted)
+
+
+def _squares(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the squares on land, as column and row numbers, and each point's square."""
+    own = np.floor(xy / SQUARE_M).astype(int)
+    steps = np.arange(-int(LAND_M / SQUARE_M), int(LAND_M / SQUARE_M) + 1)
+    around = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
+    land = (np.unique(own, axis=0)[:, None] + around).reshape(-1, 2)
+    squares, position = np.unique(np.r_[own, land], axis=0, return_inverse=True)
+    return squares, position[: len(own)]
+
+
+def _read_crashes(
+    crashes: gpd.GeoDataFrame, choices: PointChoices, notices: list[str]
+) -> gpd.GeoDataFrame:
+    """Return the usable rows in WGS 84, with `year` and `count`."""
+    dates = crashes[need(crashes, *YEAR_COLUMNS)]
+    year = months_of(dates)[0] // 12
+    counts = np.ones(len(crashes))
+    if choices.count_column:
+        column = crashes[need(crashes, choices.count_column)]
+        counts = parse_numbers(column).where(as_text(column).notna(), 0).to_numpy()
+        refuse(~((counts >= 0) & (counts % 1 == 0)), column, "Give a whole number, zero or more.")
+    spots = crashes.geometry.to_crs(4326).representative_point()
+    placed = np.isfinite(spots.x + spots.y) & ((spots.x != 0) | (spots.y != 0))
+    placed &= np.hypot(spots.x - spots.x[placed].median(), spots.y - spots.y[placed].median()) < 10
+    dated = (year >= 1900) & (year <= 2200)
+    years = _whole_years(year[dated], choices, notices)
+    keep = np.ones(len(crashes), dtype=bool)
+    for usable, reason in (
+        (dated, "with no date"),
+        (np.isin(year, years), "outside the years compared"),
+        (placed.to_numpy(), "with no position, or one far from the rest"),
+    ):
+        if (keep & ~usable).any():
+            notices.append(f"Left out {count((keep & ~usable).sum(), 'crash row')} {reason}.")
+        keep &= usable
+    if not keep.any():
+        raise InputError(
+            "No crash has both a position and a date in the years compared.",
+            "Check the years, the date column and the coordinate system.",
+        )
+    columns = {"year": year[keep].astype(int), "count": counts[keep]}
+    return gpd.GeoDataFrame(columns, geometry=spots[keep].to_numpy(), crs=4326)
+
+
+def _whole_years(year: np.ndarray, choices: PointChoices, notices: list[str]) -> np.ndarray:
+    years, rows = np.unique(year.astype(int), return_counts=True)
+    if choices.years:
+        return years[(years >= choices.years[0]) & (years <= choices.years[1])]
+    if not len(years):
+        return years
+    enough = np.flatnonzero(rows >= SHORT_YEAR_SHARE * np.median(rows))
+    whole = years[enough[0] : enough[-1] + 1]
+    if short := [str(y) for y in np.setdiff1d(years, whole)]:
+        notices.append(
+            f"The records for {listing(short)} look incomplete, and are left out. "
+            "Name the years to compare if that is wrong."
+        )
+    return whole
