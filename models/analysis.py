@@ -122,7 +122,7 @@ def analyze_network(
             network, settings.windows, segment_miles=settings.network.segment_miles
         )
         counted = nearby if settings.windows.junction_crashes_on_every_street else observed
-        scores = [window_scores(windows, c, settings.windows) for c in (*counted, sum(counted))]
+        scores = [window_scores(windows, c, settings.windows) for c in (*counted, counted.sum(0))]
 
         progress("Fitting the risk models", 0.5)
         (zones, zone), around = zoning.result(), surroundings.result()
@@ -136,7 +136,7 @@ def analyze_network(
             fit_systemic,
             network,
             around,
-            observed,
+            assignment.on_segments(size, likely=True),
             nearby,
             zone_rate=zone_rate[zone] if has_priors else None,
             stops_xy=shapely.get_coordinates(stops),

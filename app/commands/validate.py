@@ -54,10 +54,8 @@ def _lines(report: dict[str, Any]) -> list[str]:
             title = f"{MODE_LABELS[mode]}, {OUTCOMES[outcome]}"
             lines += ["", f"{title:38}" + "".join(f"{f'top {s:.0%}':>16}" for s in SHOWN_SHARES)]
             for method, curve in result["methods"].items() if result["crashes"] else ():
-                cells = (
-                    f"{curve['capture'][i]:.0%} ({curve['low'][i] * 100:.0f}-{curve['high'][i]:.0%})"
-                    for i in places
-                )
+                mid, low, high = curve["capture"], curve["low"], curve["high"]
+                cells = (f"{mid[i]:.0%} ({low[i] * 100:.0f}-{high[i]:.0%})" for i in places)
                 lines.append(f"  {METHOD_LABELS[method]:36}" + "".join(f"{c:>16}" for c in cells))
             lines.append(f"  {result['verdict']}")
     if report["notices"]:

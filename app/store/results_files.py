@@ -95,7 +95,7 @@ def read_results(folder: Path) -> Results:
     with zipfile.ZipFile(folder / DETAILS) as details:
         for member in details.namelist():
             name, _, kind = member.rpartition(".")
-            content = io.BytesIO(details.read(member))
+            content: Any = io.BytesIO(details.read(member))
             if kind == "npy":
                 arrays[name] = np.load(content, allow_pickle=False)
             elif name in AREAS:

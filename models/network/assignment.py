@@ -16,6 +16,8 @@ from .names import core_key, street_key
 
 # Distances this close are equal: the difference is rounding in the coordinates.
 TIE_M = 0.02
+# No crash is placed more finely than this, so a street this much further is as likely its own.
+DOUBT_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -23,12 +25,14 @@ class Assignment:
     """Where crashes lie. `crash` is a position in the crash table.
 
     shares: `crash`, `segment_id`, `share`; each assigned crash's shares sum to one.
+    likely: the same, but split among streets that are within DOUBT_M of being the nearest.
     nearby: `crash`, `segment_id`, `metres`: the nearest segment of every corridor in reach.
     intersection: each crash's intersection, or -1.
     kind: each crash's mode and severity as one number, for `count`.
     """
 
     shares: pd.DataFrame
+    likely: pd.DataFrame
     nearby: pd.DataFrame
     intersection: np.ndarray
     kind: np.ndarray
@@ -42,9 +46,10 @@ class Assignment:
         totals = np.bincount(cell, weight, size * shape[1] * shape[2]).astype(float)
         return np.ascontiguousarray(totals.reshape(shape).transpose(1, 0, 2))
 
-    def on_segments(self, size: int) -> np.ndarray:
+    def on_segments(self, size: int, *, likely: bool = False) -> np.ndarray:
         """Return the assigned crashes, by mode, segment and severity."""
-        crash, segment, share = (self.shares[c].to_numpy() for c in self.shares)
+        table = self.likely if likely else self.shares
+        crash, segment, share = (table[column].to_numpy() for column in table)
         return self.count(crash, segment, size, share)
 
     def near_segments(self, size: int) -> np.ndarray:
@@ -83,13 +88,20 @@ def assign_crashes(
     keep = metres <= group_min(street, metres) + TIE_M
     standing = rank - 10 * _name_match(network, crashes["street"], crash, segment)
     keep &= standing == group_min(crash, np.where(keep, standing, np.inf))
-    keep &= metres <= group_min(crash, np.where(keep, metres, np.inf)) + TIE_M
-    crash, segment, street = crash[keep], segment[keep], street[keep]
+    further_m = metres - group_min(crash, np.where(keep, metres, np.inf))
+    shares, likely = (
+        _split(crash[tied], segment[tied], street[tied])
+        for tied in (keep & (further_m <= TIE_M), keep & (further_m <= DOUBT_M))
+    )
+    intersection = _intersection_of(network, points, shares, settings.intersection_feet)
+    return Assignment(shares, likely, nearby, intersection, mode * len(SEVERITIES) + severity)
+
+
+def _split(crash: np.ndarray, segment: np.ndarray, street: np.ndarray) -> pd.DataFrame:
+    """Share each crash equally among its streets, and a street's part among its segments."""
     share = 1 / np.bincount(street)[street]
     share = share / np.bincount(crash, share)[crash]
-    shares = pd.DataFrame({"crash": crash, "segment_id": segment, "share": share})
-    intersection = _intersection_of(network, points, shares, settings.intersection_feet)
-    return Assignment(shares, nearby, intersection, mode * len(SEVERITIES) + severity)
+    return pd.DataFrame({"crash": crash, "segment_id": segment, "share": share})
 
 
 def _in_reach(

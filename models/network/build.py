@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import CRS
 
 from ..arrays import best_rows, changes, dominant, ratio, running_total
 from ..settings import NetworkSettings
@@ -88,7 +89,7 @@ def build_network(lines: gpd.GeoDataFrame, settings: NetworkSettings) -> Network
     overlaps = pd.DataFrame(
         {"street": source["street"].to_numpy(), "segment_id": segment, "metres": metres}
     )
-    intersections = _intersections(junctions, names, named).set_crs(lines.crs)
+    intersections = _intersections(junctions, names, named, lines.crs)
     return Network(segments, intersections, junctions, overlaps, layout.ring)
 
 
@@ -141,7 +142,7 @@ def _shapes(strokes: Strokes, parts: pd.DataFrame) -> np.ndarray:
 
 
 def _intersections(
-    junctions: pd.DataFrame, names: np.ndarray, named: np.ndarray
+    junctions: pd.DataFrame, names: np.ndarray, named: np.ndarray, crs: CRS | None
 ) -> gpd.GeoDataFrame:
     at = junctions["intersection"].to_numpy()
     lead = junctions.iloc[best_rows(at, junctions["rank"].to_numpy())]
@@ -153,4 +154,5 @@ def _intersections(
             "legs": np.bincount(at, junctions["legs"]).astype(int).clip(3),
         },
         geometry=shapely.points(lead[["x", "y"]].to_numpy()),
+        crs=crs,
     )

@@ -18,7 +18,7 @@ STATION_M = 15.0
 COPY_M = 1.5
 # Without a shared name, lines must be closer, straighter and longer to count as one street.
 NAMED_DEGREES, NAMELESS_DEGREES = 25.0, 12.0
-NAMED_RUN_M, NAMELESS_RUN_M = 45.0, 120.0
+NAMED_RUN_M, NAMELESS_RUN_M = 45.0, 200.0
 NAMELESS_SHARE_OF_MEDIAN = 0.8
 # A twin may stray for this long, as at a taper or a wide junction, and remain one.
 STRAY_M = 75.0

@@ -66,7 +66,7 @@ def _loose_ends(
     axis = strokes.axis
     new = changes(of)
     tip = np.flatnonzero(lone & (new | np.roll(new, -1)))
-    points = shapely.points(axis.xy[tip])
+    points = np.asarray(shapely.points(axis.xy[tip]))
     which, other = tree.query(points, "dwithin", distance=UNDERSHOOT_M)
     which, other = which[of[tip[which]] != other], other[of[tip[which]] != other]
     reached = axis.start[other] + shapely.line_locate_point(shapes[other], points[which])

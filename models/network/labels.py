@@ -15,10 +15,10 @@ def corridor_names(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return each corridor's name, from the lines that make it, and whether it has a real one."""
     code, spellings = pd.factorize(names, sort=True)
-    spelt = np.array([*(name.partition(";")[0].strip() for name in spellings.tolist()), ""], object)
+    spelt: list[str] = [*(name.partition(";")[0].strip() for name in spellings.tolist()), ""]
     corridor, code, metres = corridor[code >= 0], code[code >= 0], metres[code >= 0]
     chosen = dominant(corridor, code, metres, size)
-    result = spelt[chosen]
+    result = np.array(spelt, dtype=object)[chosen]
     # North Main Street and South Main Street together are Main Street.
     differs = code != chosen[corridor]
     for at, other in set(zip(corridor[differs].tolist(), code[differs].tolist(), strict=True)):
@@ -60,12 +60,12 @@ def cross_streets(
     order = np.lexsort((other[keep], pairs["rank"].to_numpy()[keep], place))
     order = order[changes(place[order])]
     place = np.concatenate([[-np.inf], place[order], [np.inf]])
-    label = np.concatenate([[None], names[other[keep][order]], [None]])
+    label = np.array([None, *names[other[keep][order]]], dtype=object)
 
     def nearest(at: np.ndarray, lean_m: float) -> np.ndarray:
         after = np.searchsorted(place, at)
         pick = np.where(at + lean_m - place[after - 1] <= place[after] - at, after - 1, after)
-        return np.where(np.abs(place[pick] - at) <= CROSS_STREET_M, label[pick], None)
+        return label[np.where(np.abs(place[pick] - at) <= CROSS_STREET_M, pick, 0)]
 
     start = corridor * apart_m + running_total(corridor, length_m)
     return nearest(start, -0.1), nearest(start + length_m, 0.1)

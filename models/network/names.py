@@ -36,7 +36,9 @@ _WORD = re.compile(r"\w+")
 def _words(name: str) -> list[str]:
     text = name.partition(";")[0].casefold()
     text = _DROPPED.sub("", unicodedata.normalize("NFKD", text))
-    words = [_SHORT.get(word, word) for word in _WORD.findall(_ORDINAL.sub(r"\1", text))]
+    words: list[str] = [
+        _SHORT.get(word) or word for word in _WORD.findall(_ORDINAL.sub(r"\1", text))
+    ]
     kept = [word for word in words if word not in _DIRECTIONS]
     # In "North Street" and "Avenue E" the direction is the name.
     return kept if any(word not in _TYPES for word in kept) else words

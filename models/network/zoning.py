@@ -24,7 +24,7 @@ def zone_segments(
     if zones is not None and not outside.any():
         return zones, zone
     cells, cell = np.unique((xy[outside] // GRID_M) @ np.array([1, 1j]), return_inverse=True)
-    x, y = cells.real * GRID_M, cells.imag * GRID_M
+    x, y = np.real(cells) * GRID_M, np.imag(cells) * GRID_M
     numbers = range(1, len(cells) + 1)
     grid = gpd.GeoDataFrame(
         {
@@ -48,7 +48,8 @@ def zone_segments(
 
 def _containing(zones: gpd.GeoDataFrame, xy: np.ndarray) -> np.ndarray:
     # The nudge takes a street that runs exactly on a border to one side, in any CRS.
-    points, shapes = shapely.points(xy + np.array([0.13, 0.07])), zones.geometry.to_numpy()
+    points = np.asarray(shapely.points(xy + np.array([0.13, 0.07])))
+    shapes = zones.geometry.to_numpy()
     zone, point = shapely.STRtree(points).query(shapes, "intersects")
     best = best_rows(point, shapely.area(shapes).round()[zone])
     result = np.full(len(xy), -1)

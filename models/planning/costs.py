@@ -1,6 +1,6 @@
 """What crashes cost."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,8 @@ Money = TypeVar("Money", float, np.ndarray, pd.Series)
 
 def present_value(annual_cost: Money, *, rate: float, years: int) -> Money:
     """Return the sum over t = 1..years of annual_cost / (1 + rate)^t."""
-    return annual_cost * float(np.sum((1 + rate) ** -np.arange(1.0, years + 1)))
+    factor: Any = sum((1 + rate) ** -year for year in range(1, years + 1))
+    return annual_cost * factor
 
 
 def crash_cost(crashes: np.ndarray, costs: CostSettings) -> np.ndarray:

@@ -1,66 +1,22 @@
 """Totals over any set of segments or intersections, with their uncertainty.
 
 A total's variance has three parts: each site's own, the part that a corridor's sites share, and,
-when severities are weighted unequally, the uncertainty of the corridor's severity shares. The
-total is taken to be lognormal with that mean and variance.
+when severities are weighted unequally, the uncertainty of the corridor's severity shares.
 """
 
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
 
 from ..arrays import best_rows, ratio, tally
 from ..results import Results
+from ..risk.estimate import Estimate
 from ..risk.severity import PRIOR_CRASHES
 from ..vocabulary import MODES, SEVERITIES, Method, ModeOrAll, modes_of
 from .costs import crash_cost
 
 Model = Method | Literal["intersection"]
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """Uncertain totals, one for each group."""
-
-    mean: np.ndarray
-    variance: np.ndarray
-
-    def _log_moments(self) -> tuple[np.ndarray, np.ndarray]:
-        spread = np.log1p(ratio(self.variance, self.mean**2))
-        return np.log(np.maximum(np.abs(self.mean), 1e-300)) - spread / 2, np.sqrt(spread)
-
-    def interval(self, level: float = 0.9) -> tuple[np.ndarray, np.ndarray]:
-        """Return the ends of the central interval."""
-        centre, sd = self._log_moments()
-        reach = ndtri((1 + level) / 2) * sd
-        ends = np.sign(self.mean) * np.exp([centre - reach, centre + reach])
-        return ends.min(axis=0), ends.max(axis=0)
-
-    def over(self, size: np.ndarray) -> "Estimate":
-        """Return the totals for each unit of `size`."""
-        return Estimate(self.mean / size, self.variance / size**2)
-
-    def chance_above(self, value: float) -> np.ndarray:
-        """Return the chance that each true total exceeds a value."""
-        centre, sd = self._log_moments()
-        return ndtr((centre - np.log(value)) / np.maximum(sd, 1e-9)) * (self.mean > 0)
-
-    def cutoff(self, size: np.ndarray, share: float) -> float:
-        """Return the value that the true totals of `share` of `size` are expected to exceed."""
-        centre, sd = self._log_moments()
-        some = self.mean > 0
-        if not some.any():
-            return 1.0
-        target, size, centre, sd = share * size.sum(), size[some], centre[some], sd[some] + 1e-9
-        low, high = (centre - 6 * sd).min(), (centre + 6 * sd).max()
-        for _ in range(16):
-            middle = (low + high) / 2
-            too_many = size @ ndtr((centre - middle) / sd) > target
-            low, high = (middle, high) if too_many else (low, middle)
-        return float(np.exp(low))
 
 
 def segment_scores(results: Results, mode: ModeOrAll, method: Method = "systemic") -> np.ndarray:

@@ -8,9 +8,10 @@ import shapely
 from ..arrays import best_rows, dominant, ratio, running_total, runs, tally
 from ..network.build import class_names
 from ..results import Results
+from ..risk.estimate import Estimate
 from ..vocabulary import CLASSES, MODES, Method, ModeOrAll, modes_of
 from .costs import present_value
-from .estimates import Estimate, Model, group_totals, mode_weights, segment_scores
+from .estimates import Model, group_totals, mode_weights, segment_scores
 from .reasons import INTERSECTION_WORDS, STREET_WORDS, explain
 
 # A stub is ranked as if it were this long, or one crash on fifty feet would top every list.

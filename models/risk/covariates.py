@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from ..arrays import ratio
 from ..network.build import Network
 from ..vocabulary import CLASSES
 from .surroundings import Surroundings
@@ -31,7 +32,8 @@ REASONS = (
 STOP_REACH_M = 120.0
 # Added above and below a ratio of observed to expected crashes, so that few crashes say little.
 RATIO_PRIOR = 0.5
-HISTORY_SD = 0.25
+# Each sign of crashes nearby is expected to count for a little.
+HISTORY_MEAN, HISTORY_SD = 0.1, 0.2
 
 Gather = Callable[[np.ndarray], np.ndarray]
 
@@ -43,6 +45,9 @@ class Covariate:
     values: np.ndarray
     reason: str | None = None
     prior_sd: float = 0.5
+    prior_mean: float = 0.0
+    # How far one mode's coefficient may stray from that of all crashes.
+    mode_sd: float = 0.15
 
 
 def standardised(values: np.ndarray, reason: str | None = None) -> Covariate:
@@ -58,7 +63,13 @@ def class_covariates(rank: np.ndarray) -> list[Covariate]:
     """One indicator for each class that occurs."""
     local = CLASSES.index("Local Road")
     return [
-        Covariate((rank == r) - np.mean(rank == r), "class" if r < local else None, prior_sd=1.0)
+        Covariate(
+            (rank == r) - np.mean(rank == r),
+            "class" if r < local else None,
+            prior_sd=1.0,
+            # Driving crashes on an expressway say little about walking and cycling there.
+            mode_sd=1.5 if r == 0 else 0.4,
+        )
         for r in np.unique(rank)
     ]
 
@@ -135,10 +146,9 @@ def history_covariates(
     others = observed.sum(axis=0) - own
     on_foot_or_bike = observed[:2].sum(axis=0) - (own if mode < 2 else 0)
 
-    def excess(crashes: np.ndarray, gather: Gather, reason: str) -> Covariate:
-        expected = gather(share) * crashes.sum()
-        values = np.log((gather(crashes) + RATIO_PRIOR) / (expected + RATIO_PRIOR))
-        return Covariate(values, reason, HISTORY_SD)
+    def excess(crashes: np.ndarray, gather: Gather, basis: np.ndarray = share) -> np.ndarray:
+        expected = gather(basis) * ratio(crashes.sum(), basis.sum())
+        return np.log((gather(crashes) + RATIO_PRIOR) / (expected + RATIO_PRIOR))
 
     def here(values: np.ndarray) -> np.ndarray:
         return values
@@ -146,16 +156,27 @@ def history_covariates(
     def here_and_along(values: np.ndarray) -> np.ndarray:
         return values + around.along(values) / 2
 
+    # Crashes of one mode do not keep pace with the others' on the very busiest streets.
+    busy = np.log(others + RATIO_PRIOR)
     found = [
-        excess(others, here, "other modes"),
-        excess(others, around.along, "other modes"),
-        excess(others, around.rest_of_corridor, "other modes"),
-        excess(on_foot_or_bike, here_and_along, "other modes"),
-        excess(own, around.along, "neighbours"),
-        excess(own, partial(around.along, segments=1), "neighbours"),
-        excess(own, around.rest_of_corridor, "neighbours"),
-        excess(own, around.area, "area"),
-        Covariate(np.log1p(beside[mode]), "crossings", HISTORY_SD),
-        Covariate(np.log1p(beside.sum(axis=0) - beside[mode]), "crossings", HISTORY_SD),
+        (excess(others, here), "other modes"),
+        (excess(others, around.along), "other modes"),
+        (excess(others, around.rest_of_corridor), "other modes"),
+        (excess(on_foot_or_bike, here_and_along), "other modes"),
+        ((busy - share @ busy) ** 2 / 4, None),
+        (excess(own, around.along), "neighbours"),
+        (excess(own, partial(around.along, segments=1)), "neighbours"),
+        (excess(own, around.rest_of_corridor), "neighbours"),
+        (excess(own, around.along, basis=others), "neighbours"),
+        (excess(own, around.area), "area"),
+        (excess(own, around.area, basis=others), "area"),
+        (excess(own, around.close), "area"),
+        (excess(others, around.close), "area"),
+        (np.log1p(beside[mode]), "crossings"),
+        (np.log1p(beside.sum(axis=0) - beside[mode]), "crossings"),
     ]
-    return [covariate for covariate in found if covariate.values.any()]
+    return [
+        Covariate(values, reason, HISTORY_SD, HISTORY_MEAN if reason else 0)
+        for values, reason in found
+        if np.ptp(values) > 1e-6
+    ]

@@ -7,7 +7,7 @@ from ..arrays import best_rows
 from ..network.build import Network
 from ..settings import ModelSettings
 from ..vocabulary import CLASSES
-from .covariates import HISTORY_SD, Covariate, class_covariates, standardised
+from .covariates import HISTORY_MEAN, HISTORY_SD, Covariate, class_covariates, standardised
 from .site_model import fit_sites
 from .surroundings import Surroundings
 from .systemic import SystemicFit
@@ -56,12 +56,12 @@ def fit_intersections(
     crashes, each = counts.sum(axis=0), np.ones(len(rank))
     pooled = fit_sites(crashes, each, street, [], pooled=None, settings=settings)
     share = pooled.mu / pooled.mu.sum()
-    for m in np.flatnonzero(counts.sum(axis=1)):
+    for m in np.flatnonzero(counts.sum(axis=1)).tolist():
         others = crashes - counts[m]
         excess = np.log((others + 0.5) / (share * others.sum() + 0.5))
         own_busy = standardised(busyness(on_streets[m])[main] - busy[main]).values
         history = [
-            Covariate(excess, "other modes", 2 * HISTORY_SD),
+            Covariate(excess, "other modes", 2 * HISTORY_SD, 4 * HISTORY_MEAN),
             Covariate(own_busy, "neighbours", HISTORY_SD),
         ]
         fit = fit_sites(

@@ -9,10 +9,6 @@ from .covariates import REASONS, Covariate
 from .regression import Regression, fit_regression
 
 INTERCEPT_SD = 2.0
-# A mode's street coefficients start from those of all crashes, and may stray by this share of
-# their own prior. That is what lets five pedestrian crashes borrow from the driving ones.
-MODE_SHARE_OF_SD = 0.3
-HISTORY_MEAN = 0.15
 
 
 @dataclass(frozen=True)
@@ -43,11 +39,12 @@ def fit_sites(
     """Fit crashes `y`. `pooled` is a fit of all crashes to the same `street` covariates."""
     covariates = [*street, *history]
     x = np.array([np.ones(len(y)), *(covariate.values for covariate in covariates)]).T
-    mean = np.concatenate([np.zeros(1 + len(street)), np.full(len(history), HISTORY_MEAN)])
+    mean = np.array([0, *(covariate.prior_mean for covariate in covariates)], dtype=float)
     sd = np.array([INTERCEPT_SD, *(covariate.prior_sd for covariate in covariates)])
     if pooled is not None:
+        # This is what lets five pedestrian crashes borrow from the driving ones.
         mean[1 : 1 + len(street)] = pooled.b[1:]
-        sd[1 : 1 + len(street)] *= MODE_SHARE_OF_SD
+        sd[1 : 1 + len(street)] = [covariate.mode_sd for covariate in street]
     log_exposure = np.log(exposure * y.sum() / (exposure @ np.exp(x @ mean)))
     fit = fit_regression(x, y, log_exposure, prior_mean=mean, prior_sd=sd, settings=settings)
 

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..arrays import tally
 from ..network.build import Network
 
 AREA_M = 400.0
+CLOSE_M = 150.0
 # A neighbour's weight falls by this factor with each segment along the corridor.
 FADE = 0.7
 FADE_SEGMENTS = 8
@@ -21,6 +21,7 @@ class Surroundings:
 
     corridor: np.ndarray
     area_pairs: sparse.coo_array
+    close_pairs: sparse.coo_array
 
     @classmethod
     def of(cls, network: Network) -> "Surroundings":
@@ -30,8 +31,18 @@ class Surroundings:
         apart = corridor[a] != corridor[b]
         a, b = a[apart].astype(np.int32), b[apart].astype(np.int32)
         x, y = np.ascontiguousarray(xy.T)
-        weight = 1 - ((x[a] - x[b]) ** 2 + (y[a] - y[b]) ** 2) / AREA_M**2
-        return cls(corridor, sparse.coo_array((weight, (a, b)), shape=(len(xy), len(xy))))
+        squared_m = (x[a] - x[b]) ** 2 + (y[a] - y[b]) ** 2
+
+        def fading(reach_m: float) -> sparse.coo_array:
+            near = squared_m < reach_m**2
+            weight = 1 - squared_m[near] / reach_m**2
+            return sparse.coo_array((weight, (a[near], b[near])), shape=(len(xy), len(xy)))
+
+        return cls(corridor, fading(AREA_M), fading(CLOSE_M))
+
+    def close(self, values: np.ndarray) -> np.ndarray:
+        """As `area`, within about a block."""
+        return self.close_pairs @ values + self.close_pairs.T @ values
 
     def area(self, values: np.ndarray) -> np.ndarray:
         """Sum over other corridors nearby, with weights that fall to zero at AREA_M."""
@@ -49,10 +60,3 @@ class Surroundings:
     def rest_of_corridor(self, values: np.ndarray) -> np.ndarray:
         """Sum over all the corridor's other segments."""
         return np.maximum(np.bincount(self.corridor, values)[self.corridor] - values, 0)
-
-
-def junction_table(network: Network) -> sparse.csr_array:
-    """Return segments by intersections, with 1 where the intersection is on the segment."""
-    junctions = network.junctions
-    shape = (len(network.segments), len(network.intersections))
-    return tally(junctions["segment"].to_numpy(), junctions["intersection"].to_numpy(), 1, shape)

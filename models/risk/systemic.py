@@ -76,7 +76,7 @@ def fit_systemic(
     spread = corridor_variance(np.bincount(corridor, crashes), np.bincount(corridor, pooled.mu))
 
     result = SystemicFit.empty(observed)
-    for m in np.flatnonzero(counts.sum(axis=1)):
+    for m in np.flatnonzero(counts.sum(axis=1)).tolist():
         history = history_covariates(around, counts, beside, m, share)
         fit = fit_sites(
             counts[m], miles, street, history, pooled=pooled.regression, settings=settings

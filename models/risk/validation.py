@@ -26,7 +26,7 @@ def compare_rankings(
     Every ranking is scored on the same resamples of the crashes, so their differences are paired.
     """
     total, hit = round(crashes.sum()), np.flatnonzero(crashes)
-    chances = crashes[hit] / crashes.sum() if total else None
+    chances = crashes[hit] / crashes[hit].sum()
     resampled = rng.multinomial(total, chances, RESAMPLES) if total else np.zeros((1, len(hit)))
     curves = {}
     for method, score in scores.items():
@@ -67,7 +67,7 @@ def _verdict(
     def names(methods: list[Method]) -> str:
         return listing([f"the {METHOD_LABELS[method].lower()}" for method in methods])
 
-    level = [method for method in all_ if method not in (best, *beaten)]
+    level: list[Method] = [method for method in all_ if method not in (best, *beaten)]
     return (
         f"Ranked by {names([best])}, the top {percent(TOP_SHARE)} of miles held {percent(held)} "
         f"of {later}: clearly more than by {names(beaten)}."

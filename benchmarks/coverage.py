@@ -1,0 +1,97 @@
+"""How often the systemic model's 90% intervals for corridors hold the truth.
+
+python benchmarks/coverage.py                      the true rates of synthetic cities
+python benchmarks/coverage.py --config study.toml --split-year 2019      real later counts
+"""
+
+import argparse
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from streetrisk.app.store.settings_file import load_config
+from streetrisk.models.analysis import analyze, analyze_network, read_inputs
+from streetrisk.models.network.assignment import assign_crashes
+from streetrisk.models.network.build import build_network
+from streetrisk.models.planning.estimates import group_totals, mode_weights
+from streetrisk.models.sample.city import make_city
+from streetrisk.models.vocabulary import MODES
+
+
+def synthetic(size: float, seed: int) -> list[dict[str, object]]:
+    """Return each mode's coverage of the true rate, in five years of one synthetic city."""
+    city = make_city(size=size, seed=seed, years=(2015, 2019), effect=1.0)
+    with tempfile.TemporaryDirectory() as folder:
+        settings = city.write(Path(folder))
+        inputs = settings.inputs.changed(stops=None, ridership=None)
+        results = analyze(settings.changed(inputs=inputs), base=Path(folder))
+    overlaps, corridors = results.overlaps, results.corridors
+    corridor = results.segments["corridor_id"].to_numpy()[overlaps["segment_id"]]
+    portion = overlaps["metres"] / overlaps.groupby("street")["metres"].transform("sum")
+    rows = []
+    for mode in MODES:
+        true = np.bincount(
+            corridor, portion * city.streets[f"{mode}_true"][overlaps["street"]].array
+        )
+        rate = true / corridors["miles"]
+        low, high = (corridors[f"{mode}_systemic_{end}"] for end in ("low", "high"))
+        held = (low <= rate) & (rate <= high)
+        top = corridors[f"{mode}_systemic_rate"].rank(pct=True) > 0.9
+        rows.append(
+            {
+                "size": size,
+                "mode": mode,
+                "covered": held.mean(),
+                "truth below": (rate < low).mean(),
+                "truth above": (rate > high).mean(),
+                "covered, top tenth": held[top].mean(),
+            }
+        )
+    return rows
+
+
+def real(config: Path, split_year: int) -> pd.DataFrame:
+    """Return the coverage of later counts by intervals that add Poisson noise to the rate's."""
+    settings = load_config(config)
+    data, _ = read_inputs(settings, base=config.parent)
+    is_later = (data.crashes["year"] >= split_year).fillna(False).to_numpy(dtype=bool)
+    earlier = {year: share for year, share in data.exposure.items() if year < split_year}
+    network = build_network(data.lines, settings.network)
+    past = replace(data, crashes=data.crashes[~is_later].reset_index(drop=True), exposure=earlier)
+    results = analyze_network(network, past, settings)
+    corridor = network.column("corridor_id")
+    later = assign_crashes(network, data.crashes[is_later], settings.network)
+    years = sum(data.exposure.values()) - results.years
+    rows = []
+    for mode, crashes in zip(MODES, later.on_segments(len(corridor)), strict=True):
+        counts = np.bincount(corridor, crashes.sum(axis=1)).round()
+        sites = np.arange(len(corridor))
+        rate = group_totals(results, sites, corridor, mode_weights(mode), "systemic")
+        shape = rate.mean**2 / rate.variance
+        low, high = stats.nbinom.interval(0.9, shape, shape / (shape + rate.mean * years))
+        held, busy = (low <= counts) & (counts <= high), rate.mean * years >= 5
+        rows.append([mode, held.mean(), held[busy].mean() if busy.any() else np.nan, busy.sum()])
+    return pd.DataFrame(rows, columns=["mode", "covered", "covered, 5+ expected", "such corridors"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--config", type=Path)
+    parser.add_argument("--split-year", type=int)
+    parser.add_argument("--seeds", type=int, default=8)
+    arguments = parser.parse_args()
+    if arguments.config:
+        table = real(arguments.config, arguments.split_year).set_index("mode")
+    else:
+        seeds = range(1, arguments.seeds + 1)
+        rows = [row for size in (0.3, 1, 4) for seed in seeds for row in synthetic(size, seed)]
+        table = pd.DataFrame(rows).groupby(["size", "mode"], sort=False).mean()
+    print(table.round(3).to_string())
+
+
+if __name__ == "__main__":
+    main()
