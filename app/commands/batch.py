@@ -76,6 +76,13 @@ def command(
             f"Not ranked, for lack of crashes or streets on record: {listing(left_out)}. "
             "That is a gap in the record, not proof that the streets there are safe."
         )
+    # A study's own cautions, such as a fit that did not settle, hold for the ranking too.
+    raised: dict[str, list[str]] = {}
+    for study in studies:
+        for notice in (study.summary() or {})["notices"]:
+            raised.setdefault(notice, []).append(study.settings.name)
+    for notice, names in raised.items():
+        notices.append(notice if len(names) == len(studies) else f"{'; '.join(names)}: {notice}")
     summary = {
         "crashes": merged.crashes,
         "miles": float(merged.parts["miles"].sum()),

@@ -36,7 +36,8 @@ def state(tmp_path_factory):
     arguments = ["batch", "--least-serious=0", *(f"--{k}={folder / v}" for k, v in files.items())]
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("STREETRISK_DATA_DIR", str(folder / "data"))
-        main([*arguments, "--out", str(folder / "out")])
+        with pytest.raises(SystemExit, match="0"):
+            main([*arguments, "--out", str(folder / "out")])
         plain = {name: getattr(settings.inputs, name) for name in ("crashes", "streets")}
         whole = analyze(settings.changed(inputs=plain), base=folder)
         yield SimpleNamespace(city=city, out=folder / "out", arguments=arguments, whole=whole)
