@@ -43,10 +43,11 @@
     rank: (value) => value.toFixed(0),
   };
 
-  function Place({ value }) {
+  function Place({ value, data, withMiles }) {
     const [name, ...extent] = String(value ?? "").split(", ");
     const line = (tag, text) => text && React.createElement(tag, null, text);
-    const lines = [line("span", name), line("small", extent.join(", "))];
+    const about = [withMiles && data.miles && `${number(data.miles)} mi`, extent.join(", ")];
+    const lines = [line("span", name), line("small", about.filter(Boolean).join(" · "))];
     return React.createElement("div", { className: "sr-place" }, ...lines);
   }
 

@@ -2,10 +2,11 @@
 (() => {
   const WORLD = 2 ** 28;
   const [POINT, LINE, RING] = [0, 1, 2];
-  const OUTLYING = 0.005;
+  const OUTLYING = 0.012;
   const KEPT_DOWNLOADS = 8;
 
   function unpack(text, Type) {
+    if (Uint8Array.fromBase64) return new Type(Uint8Array.fromBase64(text).buffer);
     const binary = atob(text);
     const bytes = new Uint8Array(binary.length);
     for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
@@ -17,6 +18,8 @@
     const sizes = unpack(packed.sizes, Uint32Array);
     const xy = unpack(packed.steps, Int32Array);
     for (let i = 2; i < xy.length; i++) xy[i] += xy[i - 2];
+    const rows = unpack(packed.rowSteps, Int32Array);
+    for (let i = 1; i < rows.length; i++) rows[i] += rows[i - 1];
     const starts = new Uint32Array(sizes.length + 1);
     const boxes = new Int32Array(sizes.length * 4);
     const extent = [Infinity, Infinity, -Infinity, -Infinity];
@@ -36,8 +39,7 @@
       }
     }
     return {
-      count: packed.count,
-      rows: unpack(packed.rows, Uint32Array),
+      rows,
       kinds: unpack(packed.kinds, Uint8Array),
       classes: packed.classes ? unpack(packed.classes, Uint8Array) : null,
       tips: packed.tips.map(({ words, codes }) => ({ words, codes: unpack(codes, Uint32Array) })),
@@ -144,7 +146,7 @@
       return edges[Math.floor(count * (side < 2 ? OUTLYING : 1 - OUTLYING))];
     });
     const span = (b) => Math.max(b[2] - b[0], b[3] - b[1]);
-    return span(box) < 0.7 * span(extent) ? box : extent;
+    return span(box) < 0.8 * span(extent) ? box : extent;
   }
 
   function countWithin({ boxes }, [left, top, right, bottom]) {

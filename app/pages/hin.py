@@ -235,17 +235,17 @@ def show(study: Study, data: Any, other: str | None, tab: str, page: Any) -> tup
 @callback(
     Output("hin-find", "data"),
     Input("hin-find", "searchValue"),
-    State("hin-find", "value"),
     State("hin-draft", "data"),
     role="view",
 )
-def suggest(study: Study, text: str | None, chosen: str | None, data: Any) -> Any:
+def suggest(study: Study, text: str | None, data: Any) -> Any:
     rule = Draft.load(data).settings
     table = ranked(study, "corridor", rule.mode, rule.method)
-    # Choosing an option puts its label in the box, which is not a new search.
-    if chosen and text == table["place"].get(int(chosen)):
-        raise PreventUpdate
-    found = table[table.index.isin(named(study, "corridor", text or ""))].head(_SUGGESTIONS)
+    # Choosing an option puts its label in the box, and it must stay on the list to stay chosen.
+    chosen = table["place"] == text
+    found = table[chosen | table.index.isin(named(study, "corridor", text or ""))].head(
+        _SUGGESTIONS
+    )
     return [{"value": str(i), "label": place} for i, place in found["place"].items()]
 
 

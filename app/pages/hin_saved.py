@@ -165,5 +165,6 @@ def ask_to_delete(study: Study, _clicks: Any) -> tuple[bool, str, str]:
     prevent_initial_call=True,
 )
 def delete(study: Study, _clicks: int, key: str) -> None:
+    clicked()
     delete_hin(study, key)
     kit.go_to(page_href(study.id, "hin", tab="saved"))

@@ -26,6 +26,7 @@ from .map_details import details, segments_of
 MAP = maps.Map("map")
 LISTED = 200
 KINDS = ("segment", "corridor", "intersection")
+_PLACE = {**tables.TWO_LINES, "cellRendererParams": {"withMiles": True}}
 _VIEW = (Input("map-mode", "value"), Input("map-method", "value"))
 # A selection is {"kind": one of KINDS, "id": the place's id}, or None.
 Selection = dict[str, Any] | None
@@ -148,7 +149,7 @@ def _columns(kind: str, method: Method) -> list[Column]:
         score = Column("score", "Cost a mile", "dollars", 70, "Expected cost a mile a year")
     return [
         Column("rank", "#", "rank", 54),
-        Column("place", kind.capitalize(), extra=tables.TWO_LINES),
+        Column("place", kind.capitalize(), extra=_PLACE),
         score,
         Column("observed_ka", "Fatal, serious", "count", 68, "Fatal and serious crashes on record"),
     ]
@@ -171,7 +172,7 @@ def rows_of(
     matches = table.index.isin(named(study, kind, search)) if search else np.ones(len(table), bool)
     top = table[(matches & (matches.cumsum() <= LISTED)) | (table.index == also)]
     rows = tables.records(
-        top.assign(key=kind + ":" + top.index.astype(str)), _columns(kind, method), "key"
+        top.assign(key=kind + ":" + top.index.astype(str)), _columns(kind, method), "key", "miles"
     )
     found = count(matches.sum(), f"matching {kind}" if search else kind)
     said = f"The top {LISTED} of {found}." if matches.sum() > LISTED else f"{found.capitalize()}."

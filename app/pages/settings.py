@@ -1,11 +1,10 @@
 """The Settings page."""
 
-import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, ctx, dcc, html, no_update, set_props
+from dash import ClientsideFunction, Input, Output, State, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
 from ...models.formatting import count, year_span
@@ -121,6 +120,10 @@ def layout(visit: Visit) -> Component:
         html.Div(id="settings-conflict"),
         _save_bar(visit),
         dcc.Store("settings-saved", data=_saved(settings, revision)),
+        dcc.Store(
+            "settings-cost-tables",
+            data={"own": OWN_COSTS, "published": {n: t.ordered() for n, t in COST_TABLES.items()}},
+        ),
         lead="The defaults suit most cities.",
     )
 
@@ -141,20 +144,10 @@ def _save_bar(visit: Visit) -> Component:
     return html.Div([status, html.Div(buttons, className="sr-actions")], className="sr-save-bar")
 
 
-def _show(values: Mapping[Field, Any]) -> None:
-    for field, value in values.items():
-        set_props(field.id, {_property(field): value, "error": None})
-
-
-@callback(Input("settings-cost-table", "value"), role="edit", prevent_initial_call=True)
-def use_cost_table(study: Study, name: str) -> None:
-    if name in COST_TABLES:
-        _show(dict(zip(fields.PRICES, COST_TABLES[name].ordered(), strict=True)))
-
-
 @callback(Input("settings-defaults", "n_clicks"), role="edit", prevent_initial_call=True)
-def restore_defaults(study: Study, _clicks: int) -> None:
-    _show(form_values(Settings()))
+def restore_defaults(study: Study, clicks: int | None) -> None:
+    for field, value in form_values(Settings()).items() if clicks else ():
+        set_props(field.id, {_property(field): value, "error": None})
 
 
 @callback(
@@ -192,25 +185,17 @@ def save(study: Study, _save: int, _run: int, saved: Any, *values: Any) -> Seque
 
 
 clientside(
-    """(saved, ...values) => {
-      const same = (value, i) => value === saved.values[i]
-        || (value !== "" && saved.values[i] !== "" && Number(value) === saved.values[i]);
-      if (values.every(same)) return ["All changes are saved", "sr-note"];
-      return ["Unsaved changes", "sr-unsaved"];
-    }""",
+    ClientsideFunction("streetriskSettings", "status"),
     Output("settings-status", "children"),
     Output("settings-status", "className"),
     Input("settings-saved", "data"),
     *(Input(field.id, _property(field)) for field in FIELDS),
 )
-# Typing a price makes the table the user's own.
+_COST_INPUTS = ("settings-cost-table", *(field.id for field in fields.PRICES))
 clientside(
-    f"""(...prices) => {{
-      const tables = {json.dumps({name: table.ordered() for name, table in COST_TABLES.items()})};
-      const fits = (name) => tables[name].every((price, i) => price === Number(prices[i]));
-      return Object.keys(tables).find(fits) ?? "{OWN_COSTS}";
-    }}""",
-    Output("settings-cost-table", "value"),
-    *(Input(field.id, "value") for field in fields.PRICES),
+    ClientsideFunction("streetriskSettings", "matchCosts"),
+    *(Output(id, "value") for id in _COST_INPUTS),
+    *(Input(id, "value") for id in _COST_INPUTS),
+    State("settings-cost-tables", "data"),
     prevent_initial_call=True,
 )

@@ -10,7 +10,7 @@ import pandas as pd
 from flask import Response, abort, request
 
 from ...models.results import Results
-from ...models.vocabulary import MODE_LABELS, MODES, SEVERITIES, SEVERITY_LABELS, modes_of
+from ...models.vocabulary import MODE_LABELS, MODES, SEVERITIES, SEVERITY_LABELS, USED, modes_of
 from ..server.guard import route, study_url
 from ..store.errors import ConflictError
 from ..store.study import Study
@@ -18,20 +18,17 @@ from .map_packing import pack_shapes, packed
 
 # Part of the address, so that a browser never reads an old packing with new code.
 _PACKING = 1
-# Too little to see at the closest zoom.
-_SIMPLIFY_M = 0.2
 
 
 def _segments(results: Results) -> dict[str, Any]:
     segments = results.segments
-    lines = segments.geometry.simplify(_SIMPLIFY_M, preserve_topology=False)
     known_class = segments["functional_class"].where(segments["functional_class"] != "Unknown")
-    return pack_shapes(lines, [segments["name"], known_class])
+    return pack_shapes(segments, [segments["name"], known_class])
 
 
 def _boundary(results: Results) -> dict[str, Any]:
     outline = results.segments.iloc[:0] if results.boundary is None else results.boundary
-    return pack_shapes(outline.geometry.simplify(_SIMPLIFY_M))
+    return pack_shapes(outline)
 
 
 def _zones(results: Results) -> dict[str, Any]:
@@ -43,16 +40,15 @@ def _intersections(results: Results) -> dict[str, Any]:
 
 
 def _crashes(results: Results, mode: Any) -> dict[str, Any]:
-    crashes = results.used_crashes
-    crashes = crashes[crashes["mode"].isin(modes_of(mode))]
-    severity, modes = crashes["severity"].astype(str), crashes["mode"].astype(str)
-    what = (
-        severity.map(SEVERITY_LABELS) + " crash, " + modes.map(MODE_LABELS).str.lower()
-        if len(crashes)
-        else []
-    )
+    crashes = results.crashes
+    wanted = (crashes["status"] == USED) & crashes["mode"].isin(modes_of(mode))
+    crashes = crashes.loc[wanted, ["mode", "severity", "year", "geometry"]]
     # The worst severity has the highest class, and so is drawn on top.
-    classes = pd.Index(SEVERITIES[::-1]).get_indexer(severity)
+    order = SEVERITIES[::-1]
+    classes = pd.Index(order).get_indexer(crashes["severity"])
+    kinds = [f"{SEVERITY_LABELS[s]} crash, {MODE_LABELS[m].lower()}" for m in MODES for s in order]
+    kind = pd.Index(MODES).get_indexer(crashes["mode"]) * len(order) + classes
+    what = pd.Categorical.from_codes(kind, kinds)
     shapes = pack_shapes(crashes, [what, crashes["year"].astype("Int64")])
     return {**shapes, "classes": packed(classes, "u1")}
 
@@ -88,7 +84,7 @@ def geometry(study: Study, name: str) -> Response:
 
 def send_shapes(study: Study, name: str, pack: Callable[[], dict[str, Any]]) -> Response:
     """Answer with packed shapes, which the server and the browser both keep."""
-    body = study.cached(("shapes", name), lambda: gzip.compress(json.dumps(pack()).encode(), 3))
+    body = study.cached(("shapes", name), lambda: gzip.compress(json.dumps(pack()).encode(), 1))
     headers = {"Cache-Control": "private, max-age=604800, immutable", "Vary": "Accept-Encoding"}
     if "gzip" in request.accept_encodings:
         headers["Content-Encoding"] = "gzip"

@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import Transformer
 
 # The width of the Web Mercator world. A unit is 15 cm at the equator.
 WORLD = 2**28
@@ -20,9 +21,13 @@ def packed(values: Any, dtype: str) -> str:
     return base64.b64encode(np.asarray(values).astype(dtype).tobytes()).decode()
 
 
+def _series(shapes: Any) -> gpd.GeoSeries:
+    return gpd.GeoSeries(getattr(shapes, "geometry", shapes))
+
+
 def in_degrees(shapes: Any) -> gpd.GeoSeries:
     """Return a frame's or series' geometry in WGS 84. With no CRS, it is taken to be so already."""
-    series = gpd.GeoSeries(getattr(shapes, "geometry", shapes))
+    series = _series(shapes)
     return series if series.crs is None else series.to_crs(4326)
 
 
@@ -31,11 +36,8 @@ def pack_shapes(shapes: Any, tips: Sequence[Any] = ()) -> dict[str, Any]:
 
     A row becomes parts: single points, lines and rings. A row with no usable position has none.
     """
-    geometry = in_degrees(shapes).to_numpy()
-    rows = np.arange(len(geometry))
-    while (shapely.get_type_id(geometry) >= shapely.GeometryType.MULTIPOINT).any():
-        geometry, source = shapely.get_parts(geometry, return_index=True)
-        rows = rows[source]
+    series = _series(shapes)
+    geometry, rows = _single_parts(series.to_numpy())
     dimension = shapely.get_dimensions(geometry)
     # Holes wind the other way, so that the canvas leaves them unfilled.
     areas = shapely.orient_polygons(geometry[dimension == 2])
@@ -45,18 +47,37 @@ def pack_shapes(shapes: Any, tips: Sequence[Any] = ()) -> dict[str, Any]:
     kinds = np.concatenate([np.full(len(rings), RING), dimension[dimension != 2]])
 
     degrees, part = shapely.get_coordinates(parts, return_index=True)
+    if series.crs is not None:
+        # Far quicker than `to_crs`, which would build every shape again.
+        to_degrees = Transformer.from_crs(series.crs, 4326, always_xy=True)
+        degrees = np.column_stack(to_degrees.transform(*degrees.T))
     usable = shapely.get_num_coordinates(parts) > 0
     usable[part[~(np.abs(degrees) <= (360, 90)).all(axis=1)]] = False
     units = _mercator(degrees[usable[part]])
+    # Steps from the value before are small numbers, which compress well.
     return {
-        "count": len(shapes),
-        "rows": packed(rows[usable], "<u4"),
+        "rowSteps": packed(np.diff(rows[usable], prepend=0), "<i4"),
         "kinds": packed(kinds[usable], "u1"),
         "sizes": packed(shapely.get_num_coordinates(parts[usable]), "<u4"),
-        # Steps from the point before are small numbers, which compress well.
         "steps": packed(np.diff(units, axis=0, prepend=0), "<i4"),
         "tips": [_pack_text(line) for line in tips],
     }
+
+
+def _single_parts(geometry: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return shapes that each hold one point, line or polygon, and the row that each came from."""
+    rows = np.arange(len(geometry))
+    while True:
+        kind = shapely.get_type_id(geometry)
+        # Taking shapes apart is slow, and a multi-line with one part reads as a line does.
+        split = (kind >= shapely.GeometryType.MULTIPOLYGON) | (
+            shapely.get_num_geometries(geometry) > 1
+        )
+        if not split.any():
+            return geometry, rows
+        parts, source = shapely.get_parts(geometry[split], return_index=True)
+        geometry = np.concatenate([geometry[~split], parts])
+        rows = np.concatenate([rows[~split], rows[split][source]])
 
 
 def _mercator(degrees: np.ndarray) -> np.ndarray:
@@ -66,5 +87,5 @@ def _mercator(degrees: np.ndarray) -> np.ndarray:
 
 
 def _pack_text(values: Any) -> dict[str, Any]:
-    codes, words = pd.factorize(pd.Series(np.asarray(values, dtype=object)))
+    codes, words = pd.factorize(pd.Series(values))
     return {"words": ["", *map(str, words)], "codes": packed(codes + 1, "<u4")}

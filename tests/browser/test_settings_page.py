@@ -55,3 +55,7 @@ def test_a_save_never_overwrites_someone_elses(page, site):
     page.once("dialog", lambda leaving: leaving.accept())
     page.get_by_role("link", name="Load the latest").click()
     expect(page.get_by_label("First year")).to_have_value("2015")
+    page.get_by_role("button", name="Restore defaults").click()
+    expect(page.get_by_label("First year")).to_have_value("")
+    save(page)
+    assert study.settings.years is None
