@@ -84,7 +84,8 @@ def _unmarked_crossings(
     def crossings(chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         a, b = tree.query(shapes[chosen], "intersects")
         a, b = chosen[a[chosen[a] != b]], b[chosen[a] != b]
-        parts, pair = shapely.get_parts(shapely.intersection(shapes[a], shapes[b]), True)
+        common = shapely.intersection(shapes[a], shapes[b])
+        parts, pair = shapely.get_parts(common, return_index=True)
         is_point = shapely.get_type_id(parts) == 0
         return a[pair[is_point]], parts[is_point]
 

@@ -11,7 +11,7 @@ from . import stan_runner
 # Up to this many sites, sampling takes about a second.
 MOST_SAMPLED_SITES = 3000
 # Beyond this many, a weighted sample of the sites fixes the coefficients well enough.
-MOST_FITTED_SITES = 8000
+MOST_FITTED_SITES, SITES_IN_SAMPLE = 20_000, 8000
 LOG_K_PRIOR = (0.5, 1.0)
 
 
@@ -35,9 +35,15 @@ def fit_regression(
     prior_sd: np.ndarray,
     settings: ModelSettings,
 ) -> Regression:
-    """Fit log mu = log_exposure + x b. Raises FitError if no mode is found."""
+    """Fit log mu = log_exposure + x b. Raises FitError if no mode is found.
+
+    `b` and `k` are the posterior mode, so that no rank depends on the seed or the engine. The
+    spread about the mode comes from sampling where that is affordable.
+    """
     rows, weight = _fitted_sites(y, np.exp(log_exposure + x @ prior_mean))
-    x, y, log_exposure = x[rows], y[rows].round(6), log_exposure[rows].round(4)
+    # Sampling magnifies the last digit of its input, so noise from reprojection is rounded away.
+    x, y, log_exposure = x[rows].round(3), y[rows].round(6), log_exposure[rows].round(3)
+    prior_mean = prior_mean.round(3)
     level, which = np.unique(y, return_inverse=True)
     centre, spread = np.append(prior_mean, LOG_K_PRIOR[0]), np.append(prior_sd, LOG_K_PRIOR[1])
     # A rough curvature, from the counts alone, lets the search for the mode go straight there.
@@ -74,8 +80,8 @@ def fit_regression(
             "systemic", data, chains=2, warmup=100, draws=300, runner=settings.runner, **common
         )
         if draws.diagnostics and draws.diagnostics.converged:
-            theta = centre + draws["z"] @ root.T
-            centre, covariance = theta.mean(axis=0), np.cov(theta, rowvar=False)
+            offsets = draws["z"] @ root.T
+            covariance = offsets.T @ offsets / len(offsets)
             method = f"sampled ({draws.diagnostics})"
         else:
             warning = f"sampling did not converge ({draws.diagnostics}), so it uses the {method}"
@@ -91,7 +97,7 @@ def _fitted_sites(y: np.ndarray, guess: np.ndarray) -> tuple[np.ndarray, np.ndar
     chance = np.zeros(len(y))
     for _ in range(5):
         free = chance < 1
-        chance[free] = interest[free] * (MOST_FITTED_SITES - (~free).sum()) / interest[free].sum()
+        chance[free] = interest[free] * (SITES_IN_SAMPLE - (~free).sum()) / interest[free].sum()
         chance = np.minimum(chance, 1)
     # Evenly spaced picks, in order of count, keep the sample's crash total near the true one.
     order = np.lexsort((guess.round(6), y.round(6)))

@@ -1,0 +1,52 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from streetrisk.models.errors import FitError, InputError
+from streetrisk.models.risk import stan_runner
+
+# Four observations of mean 2.5 and deviation 1, with a flat prior: the mean is N(2.5, 0.5).
+DATA = {"y": np.array([1.0, 2, 3, 4])}
+START = {"m": 0.0, "b": np.zeros(2)}
+
+
+@pytest.fixture(autouse=True)
+def program(tmp_path, monkeypatch):
+    (tmp_path / "mean.stan").write_text(
+        "data { vector<lower=0>[4] y; } parameters { real m; vector[2] b; }"
+        "model { y ~ normal(m, 1); b ~ normal(3, 2); }"
+    )
+    monkeypatch.setattr(stan_runner, "PROGRAMS", tmp_path)
+
+
+@pytest.mark.parametrize("method", [stan_runner.sample, stan_runner.approximate])
+def test_both_methods_find_a_known_posterior_and_repeat_exactly(runner, method):
+    draws = method("mean", DATA, inits=START, runner=runner)
+    assert (draws["m"].mean(), draws["m"].std()) == pytest.approx((2.5, 0.5), abs=0.06)
+    assert draws["b"].std(axis=0) == pytest.approx([2, 2], abs=0.2)
+    assert np.array_equal(draws["b"], method("mean", DATA, inits=START, runner=runner)["b"])
+
+
+def test_too_short_a_run_does_not_count_as_converged(runner):
+    assert stan_runner.sample("mean", DATA, runner=runner).diagnostics.converged
+    assert not stan_runner.sample("mean", DATA, draws=10, runner=runner).diagnostics.converged
+
+
+def test_a_fit_works_from_any_thread(runner):
+    stan_runner.approximate("mean", DATA, inits=START, runner=runner)
+    with ThreadPoolExecutor(1) as pool:
+        draws = pool.submit(stan_runner.approximate, "mean", DATA, inits=START, runner=runner)
+    assert draws.result().mode["m"] == pytest.approx(2.5, abs=1e-3)
+
+
+def test_a_failure_names_the_model(runner):
+    with pytest.raises(FitError, match="mean model"):
+        stan_runner.sample("mean", {"y": -DATA["y"]}, runner=runner)
+
+
+def test_forcing_an_absent_cmdstan_is_explained(monkeypatch, tmp_path):
+    monkeypatch.setenv("CMDSTAN", str(tmp_path / "nowhere"))
+    assert stan_runner.chosen_runner("auto") == "stanli"
+    with pytest.raises(InputError, match="no CmdStan was found"):
+        stan_runner.chosen_runner("cmdstan")
