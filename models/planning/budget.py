@@ -86,7 +86,7 @@ def benefit_curve(candidates: Candidates, budgets: np.ndarray) -> np.ndarray:
     benefits = np.full(len(budgets), np.nan)
     for position, budget in enumerate(budgets):
         try:
-            benefits[position] = choose(candidates, budget, gap=0.002, seconds=1).benefit
+            benefits[position] = choose(candidates, budget, gap=0.005, seconds=1).benefit
         except (InputError, FitError):
             continue
     # What a smaller budget can buy, a larger one can too.

@@ -9,7 +9,7 @@ import pandas as pd
 from ..formatting import count, dollars, listing, number, percent
 from ..results import Results
 from .appraisal import SEVERE, Appraisal
-from .equity import OUTSIDE, ZoneGroups, compare_shares
+from .equity import NO_VALUE, OUTSIDE, ZoneGroups, compare_shares
 from .programme import Programme, alternatives, site_shares
 from .project_cells import Range
 
@@ -41,7 +41,8 @@ def project_headline(appraisal: Appraisal) -> str:
         return f"This project still needs {listing(appraisal.missing)}."
     if appraisal.present_benefit <= 0:
         return "These treatments are not expected to lower the cost of crashes here."
-    return f"Each dollar spent avoids about ${appraisal.ratio:,.2f} in crash costs."
+    saved = f"${appraisal.ratio:,.{2 if appraisal.ratio < 10 else 0}f}"
+    return f"Each dollar spent avoids about {saved} in crash costs."
 
 
 def programme_headline(programme: Programme) -> str:
@@ -136,7 +137,9 @@ def equity_headline(table: pd.DataFrame, attribute: str) -> str:
     """Describe the group whose share of crash cost most exceeds its share of people or miles."""
     peopled = "population" in table and table["population_share"].notna().all()
     base, of = ("population", "residents") if peopled else ("miles", "street miles")
-    zoned = table[table["group"] != OUTSIDE]
+    zoned = table[~table["group"].isin([NO_VALUE, OUTSIDE])]
+    if zoned.empty:
+        return f"No zone of this study has a value for {attribute}."
     row = zoned.loc[(zoned["risk_share"] - zoned[f"{base}_share"]).fillna(0).idxmax()]
     parts = [
         f"{percent(row[f'{base}_share'])} of {of}",

@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from streetrisk.app.store.saved_projects import change_plan
 from streetrisk.models.analysis import analyze_data
 from streetrisk.models.intake.sources import Inputs
 from streetrisk.models.intake.study_data import StudyData
@@ -15,6 +16,7 @@ from streetrisk.models.planning.countermeasures import Countermeasure
 from streetrisk.models.planning.project_sites import intersection_site, street_site
 from streetrisk.models.planning.projects import Plan, Project, Treatment
 from streetrisk.models.settings import Settings
+from support.browser import HOSTILE
 
 CRS, ORIGIN, TENTH_MILE_M = 32614, np.array([500_000, 4_000_000]), 160.9344
 # Crashes a year on every segment, for ped, bike and mv, K first. At the default prices they cost
@@ -105,3 +107,23 @@ def worked_example(**fields):
     costs = {"construction_cost": 1_200_000, "yearly_upkeep": 10_000, "life_years": 20}
     treatments = treatment("road-diet"), treatment("intersection-lighting", share=0.4)
     return appraised("Main", *treatments, **costs | fields)
+
+
+def plan_for(study, dollars=2.5e6):
+    """Store three $1M corridor projects and an unpriced intersection, with a budget."""
+    results = study.results()
+    corridors = results.corridors.nlargest(3, "miles")["corridor_id"]
+    costs = {"construction_cost": 1e6, "yearly_upkeep": 5000, "life_years": 10}
+    projects = [
+        Project(
+            name=f"{HOSTILE} {n}",
+            site=street_site(results, np.flatnonzero(results.segments["corridor_id"] == corridor)),
+            treatments=[made_up("calming", 0.8)],
+            **costs,
+        )
+        for n, corridor in enumerate(corridors)
+    ]
+    worst = results.intersections["score"].idxmax()
+    projects.append(Project(name="=Crossing", site=intersection_site(results, [worst])))
+    plan = Plan(projects=projects, budget={"dollars": dollars})
+    return change_plan(study, lambda _: plan)

@@ -1,0 +1,157 @@
+"""The report's section on projects, the funded programme and who it serves."""
+
+from ...models.errors import StreetRiskError
+from ...models.formatting import count, dollars, listing, number, percent
+from ...models.planning.appraisal import Appraisal
+from ...models.planning.programme import Programme
+from ...models.planning.programme_tables import (
+    COUNTED_AS_CRASHES,
+    RANGE_MEANING,
+    between,
+    equity_headline,
+    equity_measures,
+    equity_table,
+    funded_first,
+    programme_headline,
+    project_table,
+)
+from ...models.planning.projects import Plan
+from ...models.results import Results
+from ..store import saved_projects
+from ..store.study import Study
+from .blocks import Beside, Block, Heading, Lead, Note, Picture, Section, Stats, Table, Text
+from .charts import ACCENT, HALF, chart, picture
+from .maps import Marks, street_map
+
+_MOST_ROWS = 40
+_MOST_PINS = 15
+
+
+def sections(study: Study, results: Results) -> list[Section]:
+    """Return the section, or none if the study has no projects and no zones chosen to compare."""
+    plan = saved_projects.read_plan(study)
+    programme, fault = saved_projects.programme_or_fault(study, plan)
+    appraisals = saved_projects.appraisals(study, plan)
+    blocks: list[Block] = [Note(fault)] if fault else []
+    if programme:
+        blocks += _programme(programme, results)
+    elif appraisals:
+        blocks.append(Lead(f"{count(len(appraisals), 'project')} listed, and none funded yet."))
+    if appraisals:
+        blocks += _projects(appraisals, programme)
+    try:
+        blocks += _equity(study, plan, results, programme)
+    except StreetRiskError as error:
+        blocks.append(Note(f"Zones could not be compared. {error}"))
+    return [Section("What to build" if appraisals else "Equity", blocks)] if blocks else []
+
+
+def _programme(programme: Programme, results: Results) -> list[Block]:
+    blocks: list[Block] = [Lead(programme_headline(programme))]
+    if programme.funded:
+        benefit, severe, ratio = programme.benefit, programme.severe_avoided, programme.ratio
+        budget = programme.budget
+        figures = [
+            (dollars(programme.choice.cost), f"of a {dollars(budget.dollars or 0)} budget"),
+            (number(severe.mean), f"deaths and serious injuries avoided ({between(severe)})"),
+            (dollars(benefit.mean), f"present value of benefits ({between(benefit, dollars)})"),
+            (number(ratio.mean), f"benefit-cost ratio ({between(ratio)})"),
+        ]
+        text = "No other set of these projects gives more benefit within the budget and its rules."
+        text = "" if programme.choice.gap else text
+        if budget.reserved_share:
+            text += (
+                f" At least {percent(budget.reserved_share)} of spending is reserved for the zones"
+                f" marked {listing([f'“{group}”' for group in budget.reserved_groups])}, which get"
+                f" {percent(programme.reserved_dollars / programme.choice.cost)}."
+            )
+        if programme.overlap:
+            text += (
+                " Some projects overlap. Each crash is counted once, which takes"
+                f" {dollars(programme.overlap)} off the sum of their separate benefits."
+            )
+        blocks += [
+            Stats(figures),
+            Text(text),
+            Beside([_map(programme, results), _curve(programme)]),
+        ]
+    return blocks + [Note(notice) for notice in programme.notices]
+
+
+def _map(programme: Programme, results: Results) -> Picture:
+    sites = [appraisal.geometry for appraisal in programme.funded]
+    pins = [(str(n), site) for n, site in enumerate(sites[:_MOST_PINS], start=1)]
+    points = [site for site in sites if not site.length]
+    marks = [
+        Marks([site for site in sites if site.length], ACCENT, size=2.6),
+        Marks(points, ACCENT, size=6),
+    ]
+    caption = "The funded projects, numbered as in the table."
+    return street_map(results, marks, caption=caption, pins=pins, width=HALF, height=2.8)
+
+
+def _curve(programme: Programme) -> Picture:
+    with chart(width=HALF, height=2.8) as axes:
+        axes.plot(*programme.curve, color=ACCENT, marker=".", drawstyle="steps-post")
+        axes.plot(programme.budget.dollars or 0, programme.choice.benefit, "o", color="#d55e00")
+        axes.set(title="Benefit against budget", xlabel="Budget", xlim=(0, None))
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(lambda value, _: dollars(value))
+        axes.locator_params(nbins=5)
+        return picture(axes, "The most benefit that each budget buys. The large dot is this one.")
+
+
+def _projects(appraisals: list[Appraisal], programme: Programme | None) -> list[Block]:
+    table = funded_first(project_table(appraisals, programme))
+    rows = [
+        [
+            str(n),
+            row["name"],
+            row["treatments"],
+            row["decision"],
+            dollars(row["construction_cost"]),
+            number(row["severe_avoided"]),
+            dollars(row["present_benefit"]),
+            number(row["ratio"]),
+        ]
+        for n, row in enumerate(table.head(_MOST_ROWS).to_dict("records"), start=1)
+    ]
+    header = [
+        "",
+        "Project",
+        "Treatments",
+        "Decision",
+        "To build",
+        "K + A avoided",
+        "Benefit",
+        "Ratio",
+    ]
+    caption = (
+        "Each project is valued alone, over its service life. K + A is deaths and serious injuries."
+        f" {COUNTED_AS_CRASHES} {RANGE_MEANING}"
+    )
+    if len(table) > _MOST_ROWS:
+        caption += f" The exports list {count(len(table) - _MOST_ROWS, 'more project')}."
+    sources = dict.fromkeys(
+        t.countermeasure.citation for a in appraisals for t in a.project.treatments
+    )
+    if sources:
+        caption += f" Factors: {'; '.join(sources)}."
+    return [Heading("Projects"), Table(header, rows, "rwwlrrrr", caption)]
+
+
+def _equity(study: Study, plan: Plan, results: Results, programme: Programme | None) -> list[Block]:
+    if (compared := saved_projects.published_zones(study, plan)) is None:
+        return []
+    zoning, groups = compared
+    table = equity_table(results, groups, programme)
+    measures = equity_measures(table)
+    rows = [[row["group"], *(percent(row[key]) for key in measures)] for _, row in table.iterrows()]
+    caption = (
+        f"Each group's share, from {saved_projects.zones_name(zoning)}. {' '.join(groups.notices)}"
+    )
+    return [
+        Heading("Who bears the risk, and where the money goes"),
+        Text(equity_headline(table, zoning.attribute)),
+        Table([zoning.attribute, *measures.values()], rows, "w" + "r" * len(measures), caption),
+    ]

@@ -1,0 +1,30 @@
+"""A study's own before-after result, as a countermeasure."""
+
+from ..evaluation.outcome import Evaluation
+from ..formatting import count
+from ..vocabulary import modes_of
+from .countermeasures import Countermeasure, Place
+
+_PLACES: dict[str, Place] = {"streets": "streets", "intersections": "intersections"}
+
+
+def local_countermeasure(evaluation: Evaluation) -> Countermeasure | None:
+    """Return the recommended estimate for the crashes that were counted, if it can serve."""
+    estimate = evaluation.factor
+    if estimate is None:
+        return None
+    doubt = " The interval includes no change" * (estimate.low <= 1 <= estimate.high)
+    return Countermeasure(
+        key=f"evaluation-{evaluation.id}",
+        name=evaluation.name[:200],
+        source=f"Local before-after study of {count(evaluation.treated_sites, 'site')}"
+        f" ({estimate.label}), with its 95% interval{'.' * bool(doubt)}{doubt}",
+        cmf=estimate.theta,
+        cmf_low=min(estimate.low, estimate.theta),
+        cmf_high=max(estimate.high, estimate.theta),
+        modes=modes_of(evaluation.mode),
+        severities=tuple(evaluation.severities),
+        place=_PLACES.get(evaluation.unit, "anywhere"),
+        # What was measured at single intersections says nothing of the others along a street.
+        spot=evaluation.unit == "intersections",
+    )

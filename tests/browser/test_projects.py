@@ -1,0 +1,165 @@
+import zipfile
+
+import geopandas as gpd
+import pytest
+from playwright.sync_api import expect
+
+from streetrisk.app.store import saved_projects
+from streetrisk.app.ui.saved_hins import chosen_hin
+from streetrisk.models.formatting import dollars
+from support.browser import HOSTILE, check_axe, choose, click_map, map_point, open_page, settle
+from support.pdfs import pdf_pages
+from support.projects import plan_for
+
+
+def follow(page, name):
+    page.get_by_role("main").get_by_role("link", name=name, exact=True).click()
+    settle(page)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+    settle(page)
+
+
+def enter(page, label, text):
+    field = page.get_by_label(label)
+    field.fill(text)
+    field.press("Enter")
+    settle(page)
+
+
+def pick(page, label, option):
+    page.get_by_label(label).and_(page.locator("input:visible")).focus()
+    page.keyboard.press("ArrowDown")
+    page.get_by_role("option", name=option, exact=True).click()
+    page.keyboard.press("Escape")
+    settle(page)
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        page.get_by_role("link", name=name, exact=True).click()
+    return started.value.path()
+
+
+def test_from_the_hin_to_a_funded_programme_and_its_sheets(page, site):
+    study = site.copy()
+    open_page(page, study, "projects")
+    expect(page.get_by_text("No projects yet")).to_be_visible()
+    follow(page, "Add projects")
+    for row in range(2):
+        page.locator(f'.ag-row[row-index="{row}"] [col-id="place"]').click()
+    settle(page)
+    check_axe(page)
+    press(page, "Add 2 projects")
+    page.locator('.ag-row[row-index="0"] [col-id="name"]').click()
+    settle(page)
+
+    for cost, then in (("900,000", "Next project"), ("600000", "Budget")):
+        choose(page, "Add a treatment", "Refuge island")
+        expect(page.get_by_text("still needs the share of crashes")).to_be_visible()
+        enter(page, "the share that happen at the spots treated", "50")
+        enter(page, "Construction", cost)
+        enter(page, "Upkeep a year", "0")
+        # The last entry is not confirmed: leaving by a link must keep it too.
+        page.get_by_label("Life, in years").fill("10")
+        follow(page, then)
+        page.wait_for_url(lambda url, then=then: then != "Budget" or "view=budget" in url)
+    enter(page, "Construction budget", "1,000,000")
+
+    # The same arithmetic, from the model's pedestrian crashes: ten years at 3% are worth 8.530203.
+    results, hin = study.results(), chosen_hin(study).hin
+    yearly = results.expected("ped") @ results.settings.costs.per_crash.ordered()
+    worth = [yearly[hin.segment_ids[hin.entry_of_segment == n]].sum() for n in range(2)]
+    best = worth.index(max(worth))
+    benefit = max(worth) * 0.5 * 0.56 * 8.530203
+    expect(page.locator(".sr-headline")).to_contain_text(
+        f"{['$900K', '$600K'][best]} builds 1 project"
+    )
+    expect(page.locator(".sr-stats")).to_contain_text(dollars(benefit))
+    check_axe(page)
+    with zipfile.ZipFile(download(page, "Project sheets")) as archive:
+        (name,) = archive.namelist()
+        (sheet,) = pdf_pages(archive.read(name))
+    assert hin.entries["name"].iloc[best] in sheet and dollars(benefit) in sheet
+    assert zipfile.is_zipfile(download(page, "Workbook"))
+
+    pick(page, "Always fund", hin.entries["place"].iloc[1 - best])
+    expect(page.locator(".sr-headline")).to_contain_text(["$600K", "$900K"][best])
+    enter(page, "Construction budget", "1000")
+    expect(page.get_by_text("more than the budget")).to_be_visible()
+
+
+def test_projects_from_clicks_an_area_an_intersection_and_a_file(page, site, tmp_path):
+    study = site.copy()
+    results = study.results()
+    main = results.segments[results.segments["name"] == HOSTILE].iloc[1:5]
+    middles = main.interpolate(0.3, normalized=True).to_crs(4326)
+
+    def latest():
+        return saved_projects.appraisals(study, saved_projects.read_plan(study))[-1]
+
+    open_page(page, study, "projects", view="add", source="map")
+    click_map(page, "projects-pick", middles.x.iloc[0], middles.y.iloc[0])
+    page.keyboard.down("Shift")
+    click_map(page, "projects-pick", middles.x.iloc[-1], middles.y.iloc[-1])
+    page.keyboard.up("Shift")
+    press(page, "Make a project")
+    assert latest().ids.tolist() == main.index.tolist()
+    assert page.get_by_label("Name").input_value().startswith(HOSTILE)
+    enter(page, "Life, in years", "0")
+    expect(page.get_by_text("Not saved. Enter whole years")).to_be_visible()
+    check_axe(page)
+
+    open_page(page, study, "projects", view="add", source="map")
+    press(page, "Draw an area")
+    area = gpd.GeoSeries([main.union_all().envelope.buffer(60).envelope], crs=main.crs)
+    for lon, lat in area.to_crs(4326).get_coordinates().to_numpy():
+        page.mouse.click(*map_point(page, "projects-pick", lon, lat))
+    settle(page)
+    press(page, "Make a project")
+    assert set(latest().ids) > set(main.index)
+
+    worst = results.intersections.loc[[results.intersections["score"].idxmax()]].to_crs(4326)
+    open_page(page, study, "projects", view="add", source="intersections")
+    click_map(page, "projects-add", worst.geometry.x.item(), worst.geometry.y.item())
+    press(page, "Add 1 project")
+    assert (latest().kind, latest().ids.tolist()) == ("intersections", worst.index.tolist())
+    press(page, "Delete")
+    press(page, "Delete the project")
+    expect(page.locator(".sr-headline")).to_contain_text("2 projects")
+
+    open_page(page, study, "projects", view="add", source="file")
+    worst[["geometry"]].assign(name="From a file", cost=5e4).to_file(tmp_path / "mine.geojson")
+    page.set_input_files("#projects-add-upload-input", tmp_path / "mine.geojson")
+    expect(page.get_by_text("1 feature read, and 1 project made.")).to_be_visible()
+    assert (latest().project.name, latest().project.construction_cost) == ("From a file", 5e4)
+
+
+def test_equity_a_reserved_share_and_an_edited_catalogue(page, site):
+    study = site.copy()
+    plan_for(study)
+    open_page(page, study, "projects", view="equity")
+    expect(page.locator(".sr-headline")).to_contain_text("Zones where disadvantaged is")
+    choose(page, "Compare by", "council_district")
+    expect(page.get_by_role("cell", name="District 2")).to_be_visible()
+    check_axe(page)
+
+    follow(page, "Budget")
+    page.get_by_text("Reserve a share for some zones").click()
+    pick(page, "For zones where council_district is", "District 1")
+    enter(page, "Least share of spending", "100")
+    expect(page.locator(".sr-headline")).to_contain_text("funds none")
+
+    follow(page, "Treatment catalogue")
+    follow(page, "Refuge island")
+    page.get_by_label("Low end").fill("0.9")
+    press(page, "Save")
+    expect(page.get_by_text("must lie between")).to_be_visible()
+    check_axe(page)
+    page.get_by_label("Low end").fill("0.3")
+    press(page, "Save")
+    expect(page.get_by_text("(changed for this study)")).to_be_visible()
+    saved = saved_projects.read_plan(study).catalogue["refuge-island"]
+    assert (saved.cmf_low, saved.modes, saved.spot) == (pytest.approx(0.3), ("ped",), True)
