@@ -88,7 +88,7 @@ def _totals(results: Results) -> Iterator[Sheet]:
     years = each_mode("year", lambda mode: trends.crashes_by_year(results, mode))
     years.insert(2, "coverage", years["year"].map(results.exposure))
     yield _sheet("crashes_by_year", "Recorded crashes by mode, year and severity", years)
-    classes = each_mode("functional_class", lambda mode: trends.crashes_by_class(results, mode))
+    classes = each_mode("functional_class", lambda mode: trends.crashes_by_kind(results, mode))
     yield _sheet("crashes_by_class", "Recorded crashes by mode, class and severity", classes)
 
 

@@ -4,14 +4,16 @@ import pandas as pd
 
 from ...models.formatting import dollars, number, percent
 from ...models.planning.trends import (
+    BY_KIND,
     PART_YEAR,
     Grouping,
     cost_model,
     cost_sentence,
     costs_by,
     costs_by_mode,
-    crashes_by_class,
+    crashes_by_kind,
     crashes_by_year,
+    kind_of_street,
     trend_sentence,
     year_labels,
 )
@@ -59,8 +61,9 @@ def trends_section(results: Results) -> Section:
         Beside(charts),
         _severity_table(by_year.set_axis(years), "Year", part.strip()),
         _severity_table(modes, "Mode"),
-        _severity_table(crashes_by_class(results, "all"), "Class of street"),
     ]
+    if kind_of_street(results) == "class":
+        blocks.append(_severity_table(crashes_by_kind(results, "all"), "Class of street"))
     return Section("Crash trends", blocks)
 
 
@@ -73,7 +76,8 @@ def _severity_table(counts: pd.DataFrame, heading: str, caption: str = "") -> Ta
 
 def costs_section(results: Results) -> Section:
     method, costs = cost_model(results), results.settings.costs
-    models = {model: costs_by(results, "class", "all", model) for model in MODELS}
+    kind = kind_of_street(results)
+    models = {model: costs_by(results, kind, "all", model) for model in MODELS}
     series = {"On record": (models[method]["observed_cost"], RECORDED_COLOUR)} | {
         METHOD_LABELS[model]: (table["annual_cost"], MODEL_COLOURS[model])
         for model, table in models.items()
@@ -90,13 +94,13 @@ def costs_section(results: Results) -> Section:
         bar_chart(
             list(models[method].index),
             series,
-            title="Cost a year by class of street, on record and as modelled",
+            title=f"Cost a year, on record and as modelled, by {BY_KIND[kind]}",
             caption=MODELS_AND_RECORD,
             stacked=False,
             ticks=dollars,
             height=2.6,
         ),
-        _cost_table(results, "class", "Class of street"),
+        _cost_table(results, kind, "Class of street" if kind == "class" else "Street miles"),
         Heading("Corridors with the highest total cost"),
         _cost_table(results, "corridor", "Corridor"),
     ]

@@ -15,7 +15,7 @@ from ..store.study import Study
 SYNTHETIC = "Synthetic data: this city and its crashes are made up"
 OUT_OF_DATE = "Out of date: the inputs have changed since these results were made"
 MODELS_AND_RECORD = (
-    "A few deaths sway the record, so a model need not match it class by class. The network "
+    "A few deaths sway the record, so a model need not match it bar by bar. The network "
     "model is scaled to match each mode's recorded total."
 )
 RECORDED_COLOUR = "#3d4554"

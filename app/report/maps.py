@@ -163,12 +163,14 @@ def _pin(axes: Axes, labels: list[str], anchors: np.ndarray, metres_per_pt: floa
     for label, anchor in zip(labels, anchors, strict=True):
         spots = np.clip(anchor + offsets, low, high)
         room = np.linalg.norm(spots[:, None] - np.array(taken), axis=2).min(axis=1)
-        x, y = spot = spots[np.argmax(np.minimum(room, 14.5 * metres_per_pt))]
+        x, y = spot = spots[np.argmax(np.minimum(room, 16.5 * metres_per_pt))]
         taken.append(spot)
         leader = ([anchor[0], x], [anchor[1], y])
         axes.plot(*leader, "-", color="white", linewidth=1.8, zorder=2.6)
         axes.plot(*leader, "o-", color=INK, linewidth=0.7, ms=3, mec="white", mew=0.5, zorder=2.7)
-        axes.plot(x, y, "o", ms=12.5, mfc="white", mec=INK, mew=0.7, zorder=2.8)
+        axes.plot(
+            x, y, "o", ms=max(12.5, 4 + 4 * len(label)), mfc="white", mec=INK, mew=0.7, zorder=2.8
+        )
         axes.text(x, y, label, ha="center", va="center_baseline", size=7.5, weight="bold")
 
 

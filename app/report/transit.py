@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from ...models.formatting import count, number
 from ...models.planning.transit import Kind, TransitRanking
 from ...models.results import Results
@@ -13,34 +15,36 @@ from .tables import Field, frame_table, record_and_cost, whole
 
 TITLE = "Transit"
 TOP = {"stops": 12, "routes": 10}
-_PINS = 5
+_ONE_AN_AREA = (
+    "Only the top stop of each area is listed, so no two of these share a street. The data files "
+    "rank every stop."
+)
 
 
 def transit_section(results: Results, ranking: TransitRanking) -> Section:
     stops, routes = ranking.ranked("stops"), ranking.ranked("routes")
     kind: Kind = "stops" if len(stops) else "routes"
-    top = ranking.ranked(kind).head(TOP[kind])
+    top = _top(ranking, kind)
     risk, legend = risk_marks(results, "ped")
     marks = [
         *(replace(mark, size=mark.size * 0.8) for mark in risk),
         Marks(ranking.ranked(kind).geometry, "#5b7ea6", "", 2.4 if len(stops) else 0.6),
         Marks(top.geometry, ACCENT, "", 6 if len(stops) else 1.2),
     ]
-    pinned = top.head(_PINS)
     blocks: list[Block] = [
         Lead(ranking.headline),
         Text(
             f"{count(len(stops), 'stop')} and {count(len(routes), 'route')} are ranked by the "
             "expected cost of pedestrian crashes within that walk, measured along the streets. "
-            "Nearby stops share streets, so their figures must not be added together. A route "
-            "counts each street once."
+            "Nearby stops share streets, and so do routes, so their figures must not be added "
+            "together. Each route counts each street once."
         ),
         street_map(
             results,
             marks,
             caption=f"The {kind}, in blue, over pedestrian risk. Numbers are ranks in the table.",
             legend_title=legend,
-            pins=list(zip(map(whole, pinned["rank"]), pinned.geometry, strict=True)),
+            pins=list(zip(map(whole, top["rank"]), top.geometry, strict=True)),
             height=6.6,
             close_up=True,
         ),
@@ -52,8 +56,14 @@ def transit_section(results: Results, ranking: TransitRanking) -> Section:
     return Section(TITLE, blocks)
 
 
+def _top(ranking: TransitRanking, kind: Kind) -> pd.DataFrame:
+    """The very highest stops are often all on one block, which is no list of places to visit."""
+    table = ranking.ranked(kind)
+    return (table[table["leads_area"]] if kind == "stops" else table).head(TOP[kind])
+
+
 def _ranked(results: Results, ranking: TransitRanking, kind: Kind) -> list[Block]:
-    table, one = ranking.ranked(kind).head(TOP[kind]), kind[:-1]
+    table, one = _top(ranking, kind), kind[:-1]
     if table.empty:
         return []
     fields: list[Field] = [("rank", "Rank", whole), (f"{one}_name", one.capitalize(), None)]
@@ -67,5 +77,5 @@ def _ranked(results: Results, ranking: TransitRanking, kind: Kind) -> list[Block
     fields += record_and_cost(results.settings.costs)
     return [
         Heading(f"{kind.capitalize()} with the most pedestrian risk within a walk"),
-        frame_table(table, fields),
+        frame_table(table, fields, caption=_ONE_AN_AREA if kind == "stops" else ""),
     ]

@@ -103,15 +103,18 @@ def rank_transit(results: Results, transit: Transit) -> TransitRanking:
     # The last walker starts everywhere, which gives the whole system's streets once each.
     anywhere = points[stop_rows] if len(stop_rows) else along
     walkers = len(stops) + len(routes) + 1
+    walk_m = settings.transit.walk_miles * METRES_PER_MILE
     walks = network.walk(
         np.concatenate([points[stop_rows], points[calls["stop"].to_numpy(int)], along, anywhere]),
         np.concatenate([stop_rows, len(stops) + route_rows, np.full(len(anywhere), walkers - 1)]),
         walkers=walkers,
-        walk_m=settings.transit.walk_miles * METRES_PER_MILE,
+        walk_m=walk_m,
         sights=crashes.geometry.to_numpy(),
     )
     totals = _totals(results, walks, crashes, method)
     stops["routes"] = _route_names(serves, routes).reindex(stops.index).fillna("")
+    costliest = stop_rows[np.argsort(-totals["annual_cost"].round(2)[stop_rows], kind="stable")]
+    stops["leads_area"] = stops.index.isin(costliest[_spread_out(points[costliest], 2 * walk_m)])
     routes["stops"] = np.bincount(calls["route"].to_numpy(int), minlength=len(routes))
     stops, stop_order = _ranked("stops", stops, totals.iloc[: len(stops)])
     routes, route_order = _ranked("routes", routes, totals.iloc[len(stops) : -1])
@@ -173,10 +176,22 @@ def _boarding_points(network: WalkNetwork, routes: gpd.GeoDataFrame) -> tuple[np
     return points[near], routes.index.to_numpy()[row[near]]
 
 
+def _spread_out(points: np.ndarray, apart_m: float) -> np.ndarray:
+    """Take each point in turn, unless it is near one that was taken."""
+    xy = shapely.get_coordinates(points)
+    taken, free = np.zeros(len(xy), dtype=bool), np.ones(len(xy), dtype=bool)
+    while free.any():
+        first = free.argmax()
+        taken[first] = True
+        free &= np.hypot(*(xy - xy[first]).T) > apart_m
+    return taken
+
+
 def _route_names(serves: pd.DataFrame, routes: gpd.GeoDataFrame) -> pd.Series:
     serves = serves.sort_values("route")
     names = routes["route_label"].to_numpy()[serves["route"].to_numpy(int)]
-    return pd.Series(names, dtype="str").groupby(serves["stop"].to_numpy()).agg(", ".join)
+    listed = pd.Series(names + ", ", dtype=object).groupby(serves["stop"].to_numpy()).sum()
+    return listed.astype("str").str.removesuffix(", ")
 
 
 def _totals(

@@ -25,6 +25,11 @@ TRANSIT_LAYERS: dict[str, tuple[Column, ...]] = {
         Column("stop_name", "stop_name", "The stop's name"),
         Column("routes", "routes", "The routes that stop there"),
         *_WITHIN_A_WALK,
+        Column(
+            "leads_area",
+            "leads_area",
+            "True for the top stop of each area; no two of these share a street",
+        ),
     ),
     "routes": (
         Column("route_id", "route_id", "The id in the routes file, or else the row number"),

@@ -11,11 +11,15 @@ from ..formatting import dollars, percent
 from ..results import Results
 from ..vocabulary import CLASSES, MODE_CRASHES, MODELS, SEVERITIES, Method, ModeOrAll, modes_of
 from .costs import crash_cost, present_value
+from .estimates import segment_scores
 
-Grouping = Literal["class", "corridor", "zone"]
+Grouping = Literal["class", "band", "corridor", "zone"]
 
 NO_ZONE = "Outside every zone"
 PART_YEAR = "* The record covers only part of this year."
+# Where each band of the streets ends, as a share of the miles, highest expected cost first.
+BANDS = {"Top 1%": 0.01, "1–5%": 0.05, "5–10%": 0.1, "10–25%": 0.25, "The rest": 1.0}
+BY_KIND = {"class": "class of street", "band": "share of street miles, riskiest first"}
 TREND_LEVEL = 0.9
 _FEWEST_YEARS, _FEWEST_CRASHES = 3, 10
 _STEEPEST = 3.0
@@ -51,10 +55,14 @@ def crashes_by_year(results: Results, mode: ModeOrAll) -> pd.DataFrame:
     return counts.astype(int).rename_axis(index="year", columns=None)
 
 
-def crashes_by_class(results: Results, mode: ModeOrAll) -> pd.DataFrame:
-    """Return recorded crashes: a row for each class that the study has, a column a severity."""
-    counts = pd.DataFrame(results.observed(mode), columns=SEVERITIES)
-    return _in_class_order(counts.groupby(results.segments["functional_class"].to_numpy()).sum())
+def kind_of_street(results: Results) -> Grouping:
+    """Compare streets by class, or by their risk where all are of one class or none."""
+    return "class" if results.segments["functional_class"].nunique() > 1 else "band"
+
+
+def crashes_by_kind(results: Results, mode: ModeOrAll, by: Grouping = "class") -> pd.DataFrame:
+    """Return recorded crashes: a row for each class or band, a column a severity."""
+    return _by_kind(results, mode, by, pd.DataFrame(results.observed(mode), columns=SEVERITIES))
 
 
 def year_labels(results: Results) -> list[str]:
@@ -70,12 +78,12 @@ def costs_by_mode(results: Results, mode: ModeOrAll, method: Method) -> pd.DataF
 def costs_by(results: Results, by: Grouping, mode: ModeOrAll, method: Method) -> pd.DataFrame:
     """Return `segment_costs` summed by group, with a `name` and a `cost_share`.
 
-    Classes come highest first; corridors and zones, costliest first. Every segment is in one group,
-    so each table sums to the same total.
+    Classes and bands come highest first; corridors and zones, costliest first. Every segment is in
+    one group, so each table sums to the same total.
     """
     costs, segments = segment_costs(results, mode, method), results.segments
-    if by == "class":
-        table = _in_class_order(costs.groupby(segments["functional_class"].to_numpy()).sum())
+    if by in BY_KIND:
+        table = _by_kind(results, mode, by, costs)
         names = table.index.to_series()
     elif by == "corridor":
         table = costs.groupby(segments["corridor_id"].to_numpy()).sum()
@@ -85,7 +93,7 @@ def costs_by(results: Results, by: Grouping, mode: ModeOrAll, method: Method) ->
         names = results.zones.drop_duplicates("zone_id").set_index("zone_id")["zone_name"]
     table.insert(0, "name", names.reindex(table.index).fillna(NO_ZONE).to_numpy())
     table["cost_share"] = table["annual_cost"] / table["annual_cost"].sum()
-    if by == "class":
+    if by in BY_KIND:
         return table
     return table.sort_values("annual_cost", ascending=False, kind="stable")
 
@@ -111,8 +119,16 @@ def segment_costs(results: Results, mode: ModeOrAll, method: Method) -> pd.DataF
     )
 
 
-def _in_class_order(table: pd.DataFrame) -> pd.DataFrame:
-    return table.loc[[name for name in CLASSES if name in table.index]]
+def _by_kind(results: Results, mode: ModeOrAll, by: Grouping, values: pd.DataFrame) -> pd.DataFrame:
+    """Sum segments' values by class, or by band of the systemic model's cost a mile."""
+    kinds, order = results.segments["functional_class"].to_numpy(), list(CLASSES)
+    if by == "band":
+        miles, order = results.segments["miles"].to_numpy(), list(BANDS)
+        ranked = np.argsort(-segment_scores(results, mode), kind="stable")
+        middles = ((np.cumsum(miles[ranked]) - miles[ranked] / 2) / miles.sum()).round(9)
+        kinds = np.array(order)[np.searchsorted(list(BANDS.values()), middles)][np.argsort(ranked)]
+    table = values.groupby(kinds).sum()
+    return table.loc[[name for name in order if name in table.index]]
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,11 @@ def test_recorded_crashes_are_whole_pedestrian_crashes_within_the_walk():
     assert (stop["observed"], stop["observed_ka"]) == (2, 1)
 
 
+def test_the_top_stop_of_each_area_shares_no_street_with_another():
+    stops = rank({"a": at(1), "b": at(2), "c": at(6.5), "d": at(7.5)}).stops
+    assert stops.query("leads_area")["stop_id"].tolist() == ["d", "b"]
+
+
 def test_a_route_counts_each_street_once():
     stops = {"a": at(2.5), "b": at(3.5), "other": at(9)}
     ranking = rank(stops, {"1": line(0, 10)}, serves=[(0, 0), (0, 1)])

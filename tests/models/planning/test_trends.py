@@ -24,7 +24,7 @@ def test_a_year_with_no_crashes_is_a_row_of_zeros():
 
 
 def test_classes_come_highest_first():
-    totals = trends.crashes_by_class(RESULTS, "all").sum(axis=1)
+    totals = trends.crashes_by_kind(RESULTS, "all").sum(axis=1)
     assert list(totals.items()) == [("Major Arterial", 2), ("Local Road", 1)]
 
 
@@ -41,6 +41,7 @@ def test_costs_by_mode():
     [
         ("corridor", [("East St", 34_000), ("West St", 21_000)]),
         ("class", [("Major Arterial", 34_000), ("Local Road", 21_000)]),
+        ("band", [("1–5%", 10_000), ("10–25%", 17_000), ("The rest", 28_000)]),
         ("zone", [("Ward", 45_000), ("Outside every zone", 10_000)]),
     ],
 )

@@ -1,0 +1,51 @@
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from streetrisk.app.jobs import queue
+from support.browser import HOSTILE, check_axe, choose, open_page, screenshot
+from support.pdfs import pdf_text
+
+
+def download(page, button, folder):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=button).press("Enter")
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def test_the_pages_the_report_and_the_exports_agree(page, site, tmp_path):
+    study, said = site.copy(HOSTILE), []
+    for name in ("costs", "transit"):
+        open_page(page, study, name)
+        said.append(page.locator(".sr-headline").inner_text())
+    open_page(page, study, "downloads")
+
+    report = download(page, "Download the report", tmp_path)
+    assert report.name == "b-1-1-b-let-x-report.pdf"
+    text = pdf_text(report.read_bytes())
+    assert [sentence in text for sentence in (HOSTILE, *said)] == [True] * 3
+
+    choose(page, "What to include", "High Injury Network")
+    book = openpyxl.load_workbook(download(page, "Download Excel", tmp_path))
+    assert book.sheetnames == ["summary", "hin", "data_dictionary"]
+    summary = dict(book["summary"].values)
+    assert (summary["Study"], summary["Cost of doing nothing"]) == (HOSTILE, said[0])
+    header, *rows = book["hin"].values
+    miles = sum(row[header.index("miles")] for row in rows)
+    assert miles == pytest.approx(study.summary()["hin"]["miles"])
+    assert all(row[header.index("place")] in text for row in rows)
+    screenshot(page, "downloads")
+    check_axe(page)
+
+
+def test_a_file_is_followed_across_a_reload_and_can_be_cancelled(page, site, monkeypatch):
+    # With no worker, the job waits for as long as the test needs.
+    monkeypatch.setattr(queue.pool, "send", lambda *_: None)
+    open_page(page, site.copy(), "downloads")
+    page.get_by_role("button", name="Download CSV").click()
+    expect(page.get_by_text("Waiting to start")).to_be_visible()
+    page.reload()
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_text("Cancelled.")).to_be_visible()
