@@ -1,5 +1,6 @@
 """The `streetrisk` command."""
 
+import io
 import sys
 from importlib import import_module
 from importlib.metadata import version
@@ -43,6 +44,10 @@ def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. A mistake in the input exits with status 2 and no traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows code page cannot show every street name.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments == ["--version"]:
         print(f"streetrisk {version('streetrisk')}")

@@ -1,1 +1,52 @@
-"""The analysis, as a library."""
+"""The analysis, as a library.
+
+The names in `__all__` are the public interface, described in docs/library.md. Every submodule is
+internal and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .analysis import analyze
+    from .errors import FitError, InputError, StreetRiskError
+    from .planning.hin import build_hin
+    from .planning.pricing import reprice
+    from .planning.ranking import rank_corridors, rank_intersections
+    from .results import Results
+    from .settings import HinSettings, Settings
+    from .validation import validate
+
+__all__ = [
+    "FitError",
+    "HinSettings",
+    "InputError",
+    "Results",
+    "Settings",
+    "StreetRiskError",
+    "analyze",
+    "build_hin",
+    "rank_corridors",
+    "rank_intersections",
+    "reprice",
+    "validate",
+]
+
+# Names load on first use, so that a command that needs no analysis starts at once.
+_HOMES = {
+    "analysis": ("analyze",),
+    "errors": ("FitError", "InputError", "StreetRiskError"),
+    "planning.hin": ("build_hin",),
+    "planning.pricing": ("reprice",),
+    "planning.ranking": ("rank_corridors", "rank_intersections"),
+    "results": ("Results",),
+    "settings": ("HinSettings", "Settings"),
+    "validation": ("validate",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

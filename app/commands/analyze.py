@@ -28,6 +28,9 @@ def command(
     crash_crs: options.CrashCrs = None,
     street_crs: options.StreetCrs = None,
     config: options.Config = None,
+    mapping: options.Mapping = None,
+    osm: options.Osm = False,
+    fars: options.Fars = None,
 ) -> None:
     """Rank streets by risk and write a study folder."""
     settings = options.gather_settings(
@@ -36,6 +39,9 @@ def command(
         years=years,
         crash_crs=crash_crs,
         street_crs=street_crs,
+        mapping=mapping,
+        osm=osm,
+        fars=fars,
         streets=streets,
         boundary=boundary,
         zones=zones,
@@ -48,7 +54,7 @@ def command(
     results = analyze(settings, progress=progress)
     progress("Writing the study", 0.95)
     write_study(results, out, base=Path())
-    print("\n".join(_summary(results)))
+    options.print_lines(_summary(results))
     print(f'\nThe study is in {out}. To see it: streetrisk --data-dir "{out}"')
 
 

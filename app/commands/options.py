@@ -8,8 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from ...models.errors import InputError
+from ...models.intake.mappings import with_mapping
 from ...models.settings import Settings
-from ..store.paths import with_paths
 from ..store.settings_file import load_config
 
 
@@ -26,6 +26,11 @@ Years = Annotated[str | None, typer.Option(help="Study years.", metavar="2014-20
 CrashCrs = Annotated[str | None, typer.Option(help="The crashes' CRS.", metavar="EPSG")]
 StreetCrs = Annotated[str | None, typer.Option(help="The streets' CRS.", metavar="EPSG")]
 Config = Annotated[Path | None, _file("Settings and mappings. Other options override it.")]
+Mapping = Annotated[Path | None, _file("A mapping saved by `streetrisk inspect`.")]
+Osm = Annotated[bool, typer.Option("--osm", help="Download the streets from OpenStreetMap.")]
+Fars = Annotated[
+    str | None, typer.Option(help="Download NHTSA's fatal crashes.", metavar="2018-2022")
+]
 
 
 def gather_settings(
@@ -35,6 +40,9 @@ def gather_settings(
     years: str | None,
     crash_crs: str | None,
     street_crs: str | None,
+    mapping: Path | None = None,
+    osm: bool = False,
+    fars: str | None = None,
     **files: Path | None,
 ) -> Settings:
     """Lay the options over the config file. Paths in the result start at the working folder.
@@ -44,7 +52,7 @@ def gather_settings(
     settings = Settings()
     if config is not None:
         settings = load_config(config)
-        moved = with_paths(settings.inputs, lambda path: str(config.parent / path))
+        moved = settings.inputs.with_paths(lambda path: str(config.parent / path))
         settings = settings.model_copy(update={"inputs": moved})
     values = settings.model_dump(exclude_none=True)
     inputs = values["inputs"]
@@ -53,16 +61,22 @@ def gather_settings(
     for role, path in files.items():
         if path is not None:
             inputs[role] = _in_place_of([inputs[role]] if role in inputs else [], path)
-    if not inputs["crashes"]:
-        raise InputError("No crash file was given.", "Name one with --crashes.")
-    if "streets" not in inputs:
-        raise InputError("No street file was given.", "Name one with --streets.")
-    for crs, sources in ((crash_crs, inputs["crashes"]), (street_crs, [inputs["streets"]])):
-        for source in sources if crs else ():
-            source["crs"] = crs
+    if osm:
+        inputs["download_streets"] = True
+    if fars is not None:
+        inputs["download_fars"] = _parse_years(fars, "--fars")
+    if not (inputs["crashes"] or inputs.get("download_fars")):
+        raise InputError("No crash file was given.", "Name one with --crashes, or use --fars.")
+    if not ("streets" in inputs or inputs["download_streets"]):
+        raise InputError("No street file was given.", "Name one with --streets, or use --osm.")
+    for source in inputs["crashes"] if crash_crs else ():
+        source["crs"] = crash_crs
+    if street_crs and "streets" in inputs:
+        inputs["streets"]["crs"] = street_crs
     if years is not None:
-        values["years"] = _parse_years(years)
-    return Settings.parse(values)
+        values["years"] = _parse_years(years, "--years")
+    settings = Settings.parse(values)
+    return settings.changed(inputs=with_mapping(settings.inputs, mapping)) if mapping else settings
 
 
 def _in_place_of(sources: list[dict[str, Any]], path: Path) -> dict[str, Any]:
@@ -71,11 +85,17 @@ def _in_place_of(sources: list[dict[str, Any]], path: Path) -> dict[str, Any]:
     return like | {"path": str(path)}
 
 
-def _parse_years(text: str) -> tuple[int, int]:
+def _parse_years(text: str, option: str) -> tuple[int, int]:
     match = re.fullmatch(r"\s*(\d{4})(?:\s*[-–:]\s*(\d{4}))?\s*", text)
     if not match:
-        raise InputError(f'--years cannot be "{text}".', "Write it like 2014-2018, or 2018.")
+        raise InputError(f'{option} cannot be "{text}".', "Write it like 2014-2018, or 2018.")
     return int(match[1]), int(match[2] or match[1])
+
+
+def print_lines(lines: list[str]) -> None:
+    """Print lines that may hold a file's text, which must not send commands to the terminal."""
+    for line in lines:
+        print("".join(char if char.isprintable() else " " for char in line))
 
 
 class StagePrinter:

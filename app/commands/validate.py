@@ -25,6 +25,9 @@ def command(
     crash_crs: options.CrashCrs = None,
     street_crs: options.StreetCrs = None,
     config: options.Config = None,
+    mapping: options.Mapping = None,
+    osm: options.Osm = False,
+    fars: options.Fars = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the curves as JSON.")] = False,
 ) -> None:
     """Rank streets from earlier years, and score the ranking on later ones."""
@@ -34,13 +37,16 @@ def command(
         years=years,
         crash_crs=crash_crs,
         street_crs=street_crs,
+        mapping=mapping,
+        osm=osm,
+        fars=fars,
         streets=streets,
         boundary=boundary,
         zones=zones,
         stops=stops,
     )
     report = validate(settings, split_year=split_year, progress=options.StagePrinter())
-    print(json.dumps(report, indent=2) if as_json else "\n".join(_lines(report)))
+    options.print_lines(json.dumps(report, indent=2).split("\n") if as_json else _lines(report))
 
 
 def _lines(report: dict[str, Any]) -> list[str]:
