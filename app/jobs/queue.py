@@ -6,6 +6,7 @@ status also repairs it: a killed job is marked as failed, and a forgotten one is
 
 import json
 import time
+from collections.abc import Iterator
 from typing import Any
 
 from ..server.config import current_config
@@ -43,7 +44,7 @@ def submit(study: Study, kind: str, params: dict[str, Any] | None = None) -> Job
     # A killed job must not pass for one that is still going.
     latest(study, kind)
     with atomic.locked(study.folder):
-        earlier = [read_job(study.folder, job_id) for job_id in job_ids(study.folder, kind)]
+        earlier = list(_recorded(study, kind))
         for job in earlier:
             if job.active and job.params == asked:
                 return job
@@ -58,7 +59,7 @@ def submit(study: Study, kind: str, params: dict[str, Any] | None = None) -> Job
             limit_mb=config.job_memory_mb,
         )
         write_job(study.folder, job)
-        for old in earlier[:-KEPT_OF_EACH_KIND]:
+        for old in earlier[KEPT_OF_EACH_KIND:]:
             if not old.active:
                 atomic.remove(record_path(study.folder, old.id))
                 atomic.remove(record_path(study.folder, old.id).with_suffix(".lock"))
@@ -79,12 +80,8 @@ def status(study: Study, job_id: str) -> Job:
 
 def latest(study: Study, kind: str) -> Job | None:
     """Return the study's newest job of a kind."""
-    for job_id in reversed(job_ids(study.folder, kind)):
-        try:
-            return status(study, job_id)
-        except NotFoundError:
-            continue
-    return None
+    job = next(_recorded(study, kind), None)
+    return job and status(study, job.id)
 
 
 def cancel(study: Study, job_id: str) -> Job:
@@ -101,6 +98,15 @@ def wait(study: Study, job_id: str, *, timeout_s: float = float("inf")) -> Job:
     return job
 
 
+def _recorded(study: Study, kind: str) -> Iterator[Job]:
+    """Yield jobs, newest first, passing over any record that is gone or cannot be read."""
+    for job_id in reversed(job_ids(study.folder, kind)):
+        try:
+            yield read_job(study.folder, job_id)
+        except NotFoundError:
+            continue
+
+
 def _check_allowed(study: Study, kind: str) -> None:
     if kind not in VIEWERS_KINDS:
         study.require_writable()
@@ -110,6 +116,9 @@ def _send(study: Study, job: Job) -> Job:
     config = current_config()
     if time.time() > job.submitted + LONGEST_WAIT_S:
         return fail_job(study.folder, job.id, NEVER_STARTED)
+    if atomic.is_full(study.folder):
+        # Nothing could record that it had started, so it would seem to wait for ever.
+        return fail_job(study.folder, job.id, atomic.DISK_FULL)
     if config.broker_url:
         # Celery is not installed on a laptop.
         from . import workers

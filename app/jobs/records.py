@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from filelock import BaseFileLock, FileLock, Timeout
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ..store import atomic
 from ..store.errors import DiskFullError, NotFoundError
@@ -55,7 +55,7 @@ def record_path(folder: Path, job_id: str) -> Path:
     return folder / JOBS / f"{job_id}.json"
 
 
-def job_ids(folder: Path, kind: str = "*") -> list[str]:
+def job_ids(folder: Path, kind: str) -> list[str]:
     """Return ids, oldest first."""
     return sorted(path.stem for path in (folder / JOBS).glob(f"*-{kind}.json"))
 
@@ -63,7 +63,7 @@ def job_ids(folder: Path, kind: str = "*") -> list[str]:
 def read_job(folder: Path, job_id: str) -> Job:
     try:
         return Job.model_validate_json(record_path(folder, job_id).read_bytes())
-    except FileNotFoundError:
+    except (FileNotFoundError, ValidationError):
         raise NotFoundError(NO_SUCH_JOB) from None
 
 

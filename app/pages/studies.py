@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import Input, Output, html
 from dash.development.base_component import Component
-from flask import Response, request, send_file
+from flask import Response, send_file
 
 from ..jobs import queue
 from ..server.guard import callback, config, library, owner_id, route, visible_studies
@@ -13,7 +13,6 @@ from ..server.upload_box import upload_box
 from ..server.uploads import receive
 from ..store import atomic
 from ..store.archive import read_archive, write_archive
-from ..store.inputs import safe_name
 from ..store.sample import FOLDER, create_sample
 from ..store.study import Study, slug
 from ..ui import kit
@@ -87,7 +86,6 @@ def upload_study() -> dict[str, str]:
             library(),
             owner=owner_id(),
             limit_bytes=config().upload_limit_mb * 2**20 * UNPACKED_TIMES_LIMIT,
-            name=safe_name(request.args.get("name", "study.zip")),
         )
     return {"study": study.id}
 

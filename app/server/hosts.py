@@ -57,6 +57,8 @@ def run_gunicorn(build: Callable[[], Flask], listener: socket.socket, processes:
         "worker_class": "gthread",
         "threads": THREADS,
         "timeout": 120,
+        # Longer than a proxy keeps an idle connection, or it may send on one that is closing.
+        "keepalive": 75,
         "graceful_timeout": 8,
         "control_socket_disable": True,
     }

@@ -34,9 +34,7 @@ def write_archive(study: Study, file: IO[bytes]) -> None:
             archive.write(path, name)
 
 
-def read_archive(
-    file: Path, library: Library, *, owner: str | None, limit_bytes: int, name: str
-) -> Study:
+def read_archive(file: Path, library: Library, *, owner: str | None, limit_bytes: int) -> Study:
     """Add a zipped study to the library, if all of it is sound and none of it points outside."""
     try:
         with zipfile.ZipFile(file) as archive:
@@ -46,9 +44,7 @@ def read_archive(
                 _unpack(archive, members, staged)
                 _check(Study(staged))
     except ZIP_FAULTS:
-        raise InputError("This is not a zip file, or is damaged.", DOWNLOAD_AGAIN, name) from None
-    except InputError as error:
-        raise type(error)(error.cause, error.remedy, name) from None
+        raise InputError("This is not a zip file, or is damaged.", DOWNLOAD_AGAIN) from None
     return Study(target)
 
 

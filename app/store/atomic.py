@@ -28,6 +28,10 @@ NEARLY_FULL_BYTES = 2**20
 DISK_FULL = "The disk is full, so nothing was changed. Free some space and try again."
 
 
+def is_full(folder: Path) -> bool:
+    return shutil.disk_usage(folder).free < NEARLY_FULL_BYTES
+
+
 @contextmanager
 def noticing_full_disk(folder: Path) -> Iterator[None]:
     """Turn any library's way of reporting a full disk into a DiskFullError."""
@@ -38,7 +42,7 @@ def noticing_full_disk(folder: Path) -> Iterator[None]:
             raise DiskFullError(DISK_FULL) from error
         raise
     except RuntimeError as error:
-        if "disk is full" in str(error) or shutil.disk_usage(folder).free < NEARLY_FULL_BYTES:
+        if "disk is full" in str(error) or is_full(folder):
             raise DiskFullError(DISK_FULL) from error
         raise
 

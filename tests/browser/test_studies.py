@@ -15,7 +15,10 @@ from support.stored import blank_study
 @pytest.fixture
 def empty(browser, tmp_path):
     """A page on a server with no studies."""
-    with serving(tmp_path / "data") as site, guarded_page(browser, site.url) as page:
+    with (
+        serving(tmp_path / "data", upload_limit_mb=1) as site,
+        guarded_page(browser, site.url) as page,
+    ):
         page.library = site.library
         yield page
 
@@ -28,6 +31,18 @@ def name_it(page, name):
     field = page.get_by_role("dialog").get_by_label("Name", exact=True)
     field.fill(name)
     field.press("Enter")
+
+
+def drop(page, name, content, times=1):
+    files = page.evaluate_handle(
+        """([name, bytes, times]) => {
+          const files = new DataTransfer();
+          files.items.add(new File(Array(times).fill(new Uint8Array(bytes)), name));
+          return files;
+        }""",
+        [name, list(content), times],
+    )
+    page.dispatch_event(".upload-zone", "drop", {"dataTransfer": files})
 
 
 def test_a_study_is_created_renamed_copied_downloaded_deleted_and_uploaded(empty, tmp_path):
@@ -57,7 +72,7 @@ def test_a_study_is_created_renamed_copied_downloaded_deleted_and_uploaded(empty
     press(page, "Delete for good")
     expect(titles).to_have_text(["Second"])
 
-    page.set_input_files("#studies-upload-input", tmp_path / "b-1-1-b-let-x.zip")
+    drop(page, "study.zip", (tmp_path / "b-1-1-b-let-x.zip").read_bytes())
     expect(titles).to_have_text([HOSTILE, "Second"])
     assert sorted(study.settings.name for study in page.library.studies()) == [HOSTILE, "Second"]
     check_axe(page)
@@ -86,6 +101,8 @@ def test_a_study_or_an_upload_that_cannot_be_read_is_explained(empty):
     chooser.value.set_files({"name": "<i>.zip", "mimeType": "application/zip", "buffer": b"no"})
     expect(empty.locator(".upload-error")).to_contain_text("This is not a zip file")
     screenshot(empty, "studies-failed")
+    drop(empty, "large.zip", bytes(1025), times=1024)
+    expect(empty.locator(".upload-error")).to_contain_text("large.zip: This file is over the limit")
     assert len(empty.problems) == 1
     assert "400" in empty.problems[0]
 

@@ -6,7 +6,8 @@ import psutil
 import pytest
 
 from streetrisk.app.jobs import pool, queue
-from streetrisk.app.jobs.records import update_job
+from streetrisk.app.jobs.records import record_path, update_job
+from streetrisk.app.store import atomic
 from streetrisk.app.store.errors import NotFoundError, RefusedError
 from streetrisk.app.store.library import Library
 from streetrisk.app.store.sample import create_sample
@@ -113,6 +114,18 @@ def test_a_dead_job_is_shown_as_failed_even_when_the_disk_is_full(study, forgott
     job = queue.latest(study, "scripted")
     assert job.state == "failed"
     assert "disk is full" in job.error
+
+
+def test_a_waiting_job_does_not_wait_for_ever_on_a_full_disk(study, forgotten, monkeypatch):
+    monkeypatch.setattr(atomic, "NEARLY_FULL_BYTES", float("inf"))
+    assert "disk is full" in queue.status(study, forgotten.id).error
+
+
+def test_a_damaged_record_does_not_block_the_study(study, forgotten, monkeypatch):
+    monkeypatch.setattr(pool, "send", lambda *_: None)
+    record_path(study.folder, forgotten.id).write_text("")
+    assert queue.latest(study, "scripted") is None
+    assert queue.submit(study, "scripted").id == queue.latest(study, "scripted").id
 
 
 def test_a_viewer_can_neither_start_nor_cancel_a_run(study, forgotten):

@@ -25,7 +25,7 @@ def upload(tmp_path):
                 for name, content in members.items():
                     archive.writestr(name, content)
         library = Library(tmp_path / "data")
-        return read_archive(file, library, owner="me", limit_bytes=limit_bytes, name="sent.zip")
+        return read_archive(file, library, owner="me", limit_bytes=limit_bytes)
 
     return send
 
@@ -72,7 +72,7 @@ def test_a_folder_zipped_by_hand_opens_without_its_sharing_or_jobs(study, upload
     ],
 )
 def test_a_bad_zip_is_explained_and_leaves_nothing(upload, tmp_path, members, cause):
-    with pytest.raises(InputError, match=f"sent.zip: .*{cause}"):
+    with pytest.raises(InputError, match=cause):
         upload(members)
     assert list(contents(tmp_path)) == ["sent.zip"]
     assert not list(tmp_path.glob("data/*"))
@@ -91,7 +91,7 @@ def test_a_zip_is_measured_before_it_is_unpacked(upload):
 
 
 def test_a_newer_study_asks_for_an_upgrade(upload):
-    with pytest.raises(NewerFormatError, match=r"sent\.zip: .*Upgrade streetrisk"):
+    with pytest.raises(NewerFormatError, match="Upgrade streetrisk"):
         upload({"study.toml": "format = 2"})
 
 
