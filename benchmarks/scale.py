@@ -75,9 +75,8 @@ def main() -> None:
         floor = floor_seconds(folder, scratch)
         stages = run_stages(folder, scratch / "study")
         summary = json.loads((scratch / "study" / "summary.json").read_text(encoding="utf-8"))
-    print(
-        f"{summary['miles']:,.0f} miles, {summary['crashes']['read']:,} crashes, {os.cpu_count()} cores"
-    )
+    miles, crashes = summary["miles"], summary["crashes"]["read"]
+    print(f"{miles:,.0f} miles, {crashes:,} crashes, {os.cpu_count()} cores")
     for stage, seconds, megabytes in stages:
         print(f"  {stage:40}{seconds:7.1f} s{megabytes:8,.0f} MB")
     whole, analysis = sum(stage[1] for stage in stages), summary["seconds"]["analyze"]
