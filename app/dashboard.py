@@ -1,8 +1,8 @@
 """Puts the server, the shell and the pages together."""
 
 import logging
-from contextlib import suppress
 from importlib.resources import files
+from typing import Any, cast
 
 from dash import Dash, _dash_renderer
 from werkzeug.exceptions import HTTPException
@@ -38,7 +38,7 @@ def create_app(config: ServerConfig) -> Dash:
     _dash_renderer._set_react_version("19.2.4")
     app = Dash(
         __name__,
-        server=create_server(config),
+        server=cast(Any, create_server(config)),
         title="streetrisk",
         update_title=None,
         index_string=_INDEX,
@@ -51,8 +51,7 @@ def create_app(config: ServerConfig) -> Dash:
     )
     app.layout = shell.layout()
     for page in PAGES.values():
-        with suppress(ModuleNotFoundError):
-            shell.page_module(page)
+        shell.page_module(page)
     guard.attach(app)
     return app
 

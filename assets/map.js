@@ -1,46 +1,15 @@
 // Joins each map of app/ui/maps.py to its Leaflet map and its stores.
 (() => {
   const sr = () => window.streetrisk;
-  // Canvases reach this far past each edge, so that a short drag shows no blank.
-  const OVERHANG = 0.25;
   // The zoom at which a pixel is one unit of the packed geometry.
   const UNIT_ZOOM = 20;
   const CARD_PIXELS = 316;
   const DRAWING_HELP = "Click each corner, then the first one again. Esc cancels.";
   const views = new Map();
-  // A map's stores may be ready before the map is.
-  const waiting = new Map();
+  const latest = new Map();
 
   const withGround = (layers) =>
     layers.flatMap((layer) => [layer?.ground && { ...layer.ground, isGround: true }, layer]).filter(Boolean);
-
-  // A canvas that Leaflet moves and scales like an image, repainted when the map comes to rest.
-  class Sheet {
-    layers = [];
-
-    constructor(map) {
-      this.map = map;
-      this.canvas = document.createElement("canvas");
-      this.overlay = L.svgOverlay(this.canvas, [[0, 0], [0, 0]]).addTo(map);
-    }
-
-    repaint() {
-      const { map, canvas } = this;
-      const zoom = map.getZoom();
-      const seen = map.getPixelBounds();
-      const overhang = map.getSize().multiplyBy(OVERHANG).round();
-      const [low, high] = [seen.min.subtract(overhang), seen.max.add(overhang)];
-      const density = Math.min(window.devicePixelRatio || 1, 2);
-      canvas.width = this.layers.length ? (high.x - low.x) * density : 1;
-      canvas.height = this.layers.length ? (high.y - low.y) * density : 1;
-      this.overlay.setBounds(L.latLngBounds(map.unproject(low), map.unproject(high)));
-      const pen = canvas.getContext("2d");
-      pen.scale(density, density);
-      const scale = (256 * 2 ** zoom) / sr().WORLD;
-      const [left, top, right, bottom] = [low.x, low.y, high.x, high.y].map((at) => at / scale);
-      sr().paint(pen, this.layers, { left, top, right, bottom, scale, zoom });
-    }
-  }
 
   class View {
     sources = {};
@@ -48,7 +17,7 @@
 
     constructor(map, root) {
       Object.assign(this, { map, root, name: root.dataset.map, box: map.getContainer() });
-      this.sheets = { layers: new Sheet(map), highlight: new Sheet(map) };
+      this.sheets = { layers: new (sr().Sheet)(map), highlight: new (sr().Sheet)(map) };
       this.box.setAttribute("role", "application");
       this.box.setAttribute("aria-label", root.dataset.label);
       map.attributionControl?.setPrefix(false);
@@ -278,26 +247,31 @@
     }
   }
 
+  // A map's stores may report before the map is made, or while an older one still has its name.
+  function deliver(name) {
+    const [view, news] = [views.get(name), latest.get(name)];
+    if (!view || news?.edition !== view.root.dataset.edition) return;
+    const fit = news.asked || !view.framed ? news.fit : null;
+    news.asked = false;
+    view.update({ ...news.stores, fit });
+  }
+
   L.Map.addInitHook(function () {
     const root = this.getContainer().closest(".sr-map");
     if (!root) return;
+    const name = root.dataset.map;
     this.whenReady(() => {
-      const view = new View(this, root);
-      views.set(view.name, view);
-      if (waiting.has(view.name)) view.update(waiting.get(view.name));
-      waiting.delete(view.name);
+      views.set(name, new View(this, root));
+      new MutationObserver(() => deliver(name)).observe(root, { attributeFilter: ["data-edition"] });
+      deliver(name);
     });
   });
 
-  function update(layers, highlight, fit, { map: name }) {
+  function update(layers, highlight, fit, { name, edition }) {
     const { triggered } = window.dash_clientside.callback_context;
     const asked = triggered.some(({ prop_id }) => prop_id.includes('"fit"'));
-    const view = views.get(name);
-    if (view?.root.isConnected) {
-      view.update({ layers, highlight, fit: asked || !view.framed ? fit : null });
-    } else {
-      waiting.set(name, { layers, highlight, fit });
-    }
+    latest.set(name, { edition, asked, fit, stores: { layers, highlight } });
+    deliver(name);
     return window.dash_clientside.no_update;
   }
 

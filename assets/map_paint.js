@@ -1,8 +1,10 @@
-// Paints layers on a canvas, and writes their legend.
+// Paints layers on a canvas.
 (() => {
   const sr = () => window.streetrisk;
   // A canvas is quickest with many short paths, not one long one.
   const PARTS_A_STROKE = 200;
+  // Canvases reach this far past each edge, so that a short drag shows no blank.
+  const OVERHANG = 0.25;
   const DEFAULT_WIDTHS = [8, 2.5, 1.5];
 
   // Ink grows as the map zooms in, but more slowly than the streets do.
@@ -107,36 +109,33 @@
     }
   }
 
-  // Text goes in as text nodes, never as markup.
-  function element(tag, className, ...children) {
-    const made = document.createElement(tag);
-    made.className = className;
-    made.append(...children.filter(Boolean));
-    return made;
+  // A canvas that Leaflet moves and scales like an image, repainted when the map comes to rest.
+  class Sheet {
+    layers = [];
+
+    constructor(map) {
+      this.map = map;
+      this.canvas = document.createElement("canvas");
+      this.overlay = L.svgOverlay(this.canvas, [[0, 0], [0, 0]]).addTo(map);
+    }
+
+    repaint() {
+      const { map, canvas } = this;
+      const zoom = map.getZoom();
+      const seen = map.getPixelBounds();
+      const overhang = map.getSize().multiplyBy(OVERHANG).round();
+      const [low, high] = [seen.min.subtract(overhang), seen.max.add(overhang)];
+      const density = Math.min(window.devicePixelRatio || 1, 2);
+      canvas.width = this.layers.length ? (high.x - low.x) * density : 1;
+      canvas.height = this.layers.length ? (high.y - low.y) * density : 1;
+      this.overlay.setBounds(L.latLngBounds(map.unproject(low), map.unproject(high)));
+      const pen = canvas.getContext("2d");
+      pen.scale(density, density);
+      const scale = (256 * 2 ** zoom) / sr().WORLD;
+      const [left, top, right, bottom] = [low.x, low.y, high.x, high.y].map((at) => at / scale);
+      paint(pen, this.layers, { left, top, right, bottom, scale, zoom });
+    }
   }
 
-  function legendRow(style, kind) {
-    const key = element("span", `sr-key sr-key-${["dot", "line", "area"][kind]}`);
-    key.style.setProperty("--colour", style.colour);
-    key.style.setProperty("--size", `${Math.min(style.size ?? DEFAULT_WIDTHS[kind], kind ? 6 : 12)}px`);
-    key.style.setProperty("--fill", `${Math.round((style.fill ?? 0) * 100)}%`);
-    key.classList.toggle("sr-key-dashed", Boolean(style.dashed));
-    return element("li", "", key, style.label, style.note && element("small", "", style.note));
-  }
-
-  function writeLegend(box, layers) {
-    const blocks = layers.toReversed().flatMap(({ title, subtitle, styles, groups, shapes }) => {
-      const rows = styles.flatMap((style, index) =>
-        style?.label ? [legendRow(style, shapes.kinds[groups[index][0] ?? 0] ?? 1)] : [],
-      );
-      if (!rows.length) return [];
-      const heading = title && element("strong", "", title, subtitle && element("small", "", subtitle));
-      return [element("div", "", heading, element("ul", "", ...rows.reverse()))];
-    });
-    const legend = element("details", "", element("summary", "", "Legend"), ...blocks);
-    legend.open = box.firstChild?.open ?? box.parentNode.clientHeight > 320;
-    box.replaceChildren(...(blocks.length ? [legend] : []));
-  }
-
-  window.streetrisk = { ...window.streetrisk, inkWidth, paint, element, writeLegend };
+  window.streetrisk = { ...window.streetrisk, DEFAULT_WIDTHS, inkWidth, Sheet };
 })();

@@ -79,17 +79,13 @@ def main() -> None:
         data, port = Path(scratch) / "studies", servers.free_port()
         shutil.copytree(study, data / "study")
         command = ["streetrisk", "serve", "--no-browser", "--port", port, "--data-dir", data]
-        server = servers.Service(command, Path(scratch) / "log", {"STREETRISK_TILE_URL": ""})
-        server.start()
-        try:
+        with servers.Service(command, Path(scratch) / "log", {"STREETRISK_TILE_URL": ""}) as server:
             server.until(lambda: servers.listening(port))
             with driver.browse(f"http://127.0.0.1:{port}") as page:
                 for action, seconds in measure(page):
                     print(f"{action:32}{seconds:6.2f} s", flush=True)
                 if page.problems:
                     sys.exit("\n".join(page.problems))
-        finally:
-            server.kill()
 
 
 if __name__ == "__main__":

@@ -136,7 +136,7 @@ def layers(study: Study, draft: Draft, other_key: str | None) -> list[maps.Layer
 def edits(study: Study, draft: Draft) -> list[Component]:
     """List the changes made by hand, each with a way to undo it."""
     places = study.results().corridors["place"]
-    lines = [
+    lines: list[Component] = [
         html.Div(
             [
                 html.Span([html.Strong(f"{verb} "), places.iloc[corridor]]),

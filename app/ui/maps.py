@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
+from uuid import uuid4
 
 import dash_leaflet as dl
 from dash import MATCH, ClientsideFunction, Input, Output, State, dcc, html
@@ -123,6 +124,7 @@ class Map:
         ]
         settings: dict[str, Any] = {
             "data-map": self.name,
+            "data-edition": (edition := uuid4().hex),
             "data-label": f"{label}. {_KEYS}",
             "data-remember": "yes" if remember else "",
         }
@@ -139,7 +141,9 @@ class Map:
                 dcc.Store(self.layers, data=list(layers)),
                 dcc.Store(self.highlight, data=list(highlight)),
                 dcc.Store(self.fit, data=fit),
-                *(dcc.Store(self._part(part)) for part in ("picked", "drawn", "shown")),
+                dcc.Store(self.picked),
+                dcc.Store(self.drawn),
+                dcc.Store(self._part("identity"), data={"name": self.name, "edition": edition}),
             ],
             className="sr-map" if height is None else "sr-map sr-map-inset",
             style={"height": height or "100%"},
@@ -191,9 +195,9 @@ def _tiles(study: Study) -> list[Component]:
 _ANY = Map(MATCH)
 clientside(
     ClientsideFunction("streetriskMap", "update"),
-    Output(_ANY._part("shown"), "data"),
+    Output(_ANY._part("identity"), "data"),
     Input(_ANY.layers, "data"),
     Input(_ANY.highlight, "data"),
     Input(_ANY.fit, "data"),
-    State(_ANY.layers, "id"),
+    State(_ANY._part("identity"), "data"),
 )

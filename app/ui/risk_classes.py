@@ -56,7 +56,7 @@ def classify(
     classes = np.searchsorted(breaks * (1 - 1e-9), scores, side="right").astype(np.uint8)
     legend, top_share, above = [], {}, None
     for shown in np.unique(classes[classes > 0])[::-1].tolist():
-        start = format(breaks[shown - 1])
+        start = format(float(breaks[shown - 1]))
         text = f"{start} to {above}" if above else f"{start} or more"
         legend.append((shown, RISK_COLOURS[shown - 1], text))
         top_share[shown] = float(weights[classes >= shown].sum() / weights.sum())

@@ -129,6 +129,7 @@ def save_hin(
         raise InputError("This network has no streets.", "Move the slider, or add a corridor.")
     results = study.results()
     streets = results.segments.geometry.iloc[hin.segment_ids].to_crs(4326)
+    lines = shapely.multilinestrings(shapely.get_parts(streets.to_numpy()))
     network = SavedHin(
         id=uuid4().hex[:8],
         name=name,
@@ -139,7 +140,7 @@ def save_hin(
         added=tuple(pin(results, "corridor", corridor) for corridor in added),
         dropped=tuple(pin(results, "corridor", corridor) for corridor in dropped),
         miles=float(hin.miles),
-        lines=shapely.to_wkt(shapely.multilinestrings(shapely.get_parts(streets.to_numpy())), 7),
+        lines=str(shapely.to_wkt(lines, rounding_precision=7)),
     )
 
     def add(old: SavedHins) -> SavedHins:

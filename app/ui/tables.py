@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import dash_ag_grid as dag
@@ -13,7 +13,8 @@ from dash.development.base_component import Component
 from ...models import formatting
 from .controls import aria
 
-Rows = pd.DataFrame | Sequence[Mapping[str, Any]]
+# A DataFrame, or a list of dictionaries.
+Rows = Any
 
 # assets/grid.js prints the same in the browser, where numbers must stay numbers to sort.
 FORMATS: dict[str, Callable[[float], str]] = {
@@ -37,7 +38,7 @@ class Column:
     kind: Literal["text", "count", "number", "dollars", "percent", "miles", "rank"] = "text"
     width: int | None = None
     help: str = ""
-    extra: Mapping[str, Any] = field(default_factory=dict)
+    extra: Mapping[str, Any] | None = None
 
     def definition(self) -> dict[str, Any]:
         """Return the column as AG Grid describes one."""
@@ -55,7 +56,7 @@ class Column:
             made |= {"width": self.width, "minWidth": min(self.width, 50), "flex": 0}
         if self.help:
             made["headerTooltip"] = self.help
-        return {**made, **self.extra}
+        return {**made, **(self.extra or {})}
 
 
 def records(rows: Rows, columns: Sequence[Column], *more_fields: str) -> list[dict[str, Any]]:
@@ -128,8 +129,9 @@ def _cell(value: Any, column: Column) -> Component:
         return html.Td(value, className=look)
     if pd.isna(value):
         return html.Td(formatting.MISSING, className=look)
-    plain = column.kind == "text" or isinstance(value, str)
-    return html.Td(str(value) if plain else FORMATS[column.kind](value), className=look)
+    if column.kind == "text" or isinstance(value, str):
+        return html.Td(str(value), className=look)
+    return html.Td(FORMATS[column.kind](value), className=look)
 
 
 def simple(rows: Rows, columns: Sequence[Column], *, label: str) -> Component:
