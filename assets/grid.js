@@ -44,9 +44,9 @@
   };
 
   function Place({ value, data, withMiles }) {
-    const [name, ...extent] = String(value ?? "").split(", ");
+    const [, name, extent] = String(value ?? "").match(/^(.*?)(?:(?:, | (?=at |and |& |@ ))(.*))?$/s);
     const line = (tag, text) => text && React.createElement(tag, null, text);
-    const about = [withMiles && data.miles && `${number(data.miles)} mi`, extent.join(", ")];
+    const about = [withMiles && data.miles && `${number(data.miles)} mi`, extent];
     const lines = [line("span", name), line("small", about.filter(Boolean).join(" · "))];
     return React.createElement("div", { className: "sr-place" }, ...lines);
   }

@@ -123,7 +123,7 @@
         const [low, high] = [unit(x, height - legend.offsetHeight), unit(x + legend.offsetWidth, height)];
         return sr().countWithin(shapes, [low.x, low.y, high.x, high.y]);
       });
-      legend.classList.toggle("sr-map-legend-right", right < left / 2);
+      legend.classList.toggle("sr-map-legend-right", right < left * 0.8);
     }
 
     // Moves to the view that was asked for, or at first to the whole of the bottom layer.

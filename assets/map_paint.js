@@ -100,7 +100,6 @@
           if (!seen[kind].length) continue;
           pen.save();
           pen.strokeStyle = pen.fillStyle = style.colour;
-          pen.globalAlpha = style.opacity ?? 1;
           pen.setLineDash(style.dashed ? [6, 6] : []);
           painter(pen, shapes, seen[kind], style, frame);
           pen.restore();

@@ -34,6 +34,7 @@ _TEMPLATE = {
             "y": 1.02,
             "yanchor": "bottom",
             "traceorder": "normal",
+            "font": {"size": 11.5},
         },
         "hoverlabel": {"bgcolor": "white", "bordercolor": RULE, "font": {"color": INK}},
         "bargap": 0.3,

@@ -51,16 +51,22 @@ def _rows(ids: Iterable[Any]) -> list[int]:
     return np.fromiter(ids, dtype=int).tolist()
 
 
-def _risk_styles(classes: RiskClasses, widths: Sequence[float], **more: Any) -> list[Style | None]:
+def _paler(colour: str) -> str:
+    """Mix with white. Transparency would leave a dark spot wherever two segments meet."""
+    return "#" + bytes((channel + 255) // 2 for channel in bytes.fromhex(colour[1:])).hex()
+
+
+def _risk_styles(
+    classes: RiskClasses, widths: Sequence[float], faded: bool = False
+) -> list[Style | None]:
     styles: list[Style | None] = [None] * len(RISK_COLOURS)
     for shown, colour, text in classes.legend:
         note = f"top {formatting.percent(classes.top_share[shown])}"
         styles[shown - 1] = {
-            "colour": colour,
+            "colour": _paler(colour) if faded else colour,
             "size": widths[shown - 1],
             "label": text,
             "note": note,
-            **more,
         }
     return styles
 
@@ -85,7 +91,7 @@ def risk(
     return _of_study(
         study,
         "segments",
-        [lowest, *_risk_styles(classes, _RISK_WIDTHS, opacity=0.45 if faded else 1)],
+        [lowest, *_risk_styles(classes, _RISK_WIDTHS, faded)],
         classes=packed(classes.of_segment, "u1"),
         title=classes.title,
         subtitle=f"{MODE_CRASHES[mode].capitalize()}" if mode != "all" else "All modes",
