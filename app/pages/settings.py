@@ -81,7 +81,7 @@ def layout(visit: Visit) -> Component:
             *(_input(field, values[field], locked) for field in fields.DISCOUNTING),
             min_width=200,
         ),
-        inputs(*fields.PRICES, width=120),
+        inputs(*fields.PRICES, width=108),
         title="Cost of a crash",
         help="The full cost to society of one crash, by its worst injury: medical care, lost "
         "work, damage and lost quality of life. Future costs are discounted to today's dollars.",

@@ -32,7 +32,12 @@ MANTINE: dict[str, Any] = {
         },
         # Otherwise React suspends a hidden tab, and its maps and grids lose their state.
         "Tabs": {"defaultProps": {"keepMountedMode": "display-none"}},
-        "Modal": {"defaultProps": {"closeButtonProps": {"aria-label": "Close"}}},
+        "Modal": {
+            "defaultProps": {
+                "closeButtonProps": {"aria-label": "Close"},
+                "overlayProps": {"color": "#14283c", "backgroundOpacity": 0.45},
+            }
+        },
         "Notification": {"defaultProps": {"closeButtonProps": {"aria-label": "Dismiss"}}},
     },
 }

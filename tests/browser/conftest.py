@@ -24,10 +24,17 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, site, caplog):
-    """A page that fails its test on a console error, an outside request or a server fault."""
+def page(browser, site):
+    """A page that fails its test on a console error or an outside request."""
     with guarded_page(browser, site.url) as opened:
         yield opened
         problems = list(opened.problems)
-    faults = [r for r in caplog.get_records("call") if r.levelno >= logging.ERROR]
-    assert problems + [caplog.handler.format(record) for record in faults] == []
+    assert problems == []
+
+
+@pytest.fixture(autouse=True)
+def no_server_faults(caplog):
+    """The dashboard turns a fault into a polite message, so only its log tells a test."""
+    yield
+    faults = [record for record in caplog.get_records("call") if record.levelno >= logging.ERROR]
+    assert not faults, "\n".join(map(caplog.handler.format, faults))
