@@ -150,5 +150,6 @@ def _lines(merged: Merged, summary: dict[str, Any]) -> list[str]:
             f"{dollars(row['annual_cost'])} a year"
             for row in top
         ),
-        *(f"\n{notice}" for notice in summary["notices"]),
+        *(["", "Notices:"] if summary["notices"] else []),
+        *(f"  - {notice}" for notice in summary["notices"]),
     ]

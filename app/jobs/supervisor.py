@@ -42,7 +42,8 @@ def out_of_memory(job: Job) -> str:
 
 def supervise(folder: Path, job_id: str) -> None:
     """Run a job if it is still waiting. Asking twice is harmless, so a message may be resent."""
-    with suppress(NotFoundError, DiskFullError, Timeout):
+    # The study may be deleted meanwhile, or another supervisor may hold the job.
+    with suppress(NotFoundError, FileNotFoundError, DiskFullError, Timeout):
         if read_job(folder, job_id).state != "queued":
             return
         with runner_lock(folder, job_id).acquire(timeout=2):

@@ -13,7 +13,7 @@ from ...models.intake.sources import Inputs
 from ...models.planning.batch_merge import MERGED_LAYERS, Merged
 from ...models.planning.batch_split import Piece
 from ...models.settings import Settings
-from ...models.vocabulary import CLASSES, MODES, SEVERITIES, no_progress
+from ...models.vocabulary import MODES, no_progress
 from ..exports.formats import write_geopackage
 from ..exports.sheets import Sheet, csv_bytes
 from . import atomic
@@ -74,13 +74,17 @@ def write_piece(piece: Piece, folder: Path) -> Inputs:
         # Rows with one id would be read as the people of one crash.
         rows = rows.assign(crash_id=rows["source"] + ":" + rows["row"].astype("str"))
     crashes = source("crashes", rows[[*CRASH_ROLES.values(), "geometry"]], CRASH_ROLES)
-    crashes |= {"severities": _as_named(SEVERITIES), "modes": _as_named(MODES)}
+    crashes |= {
+        "severities": _as_named(rows["severity"].unique()),
+        "modes": _as_named(rows["mode"].unique()),
+    }
     streets = source("streets", piece.lines, STREET_ROLES)
+    classes = _as_named(piece.lines["functional_class"].unique())
     years = range(min(piece.exposure), max(piece.exposure) + 1)
     return Inputs.parse(
         {
             "crashes": [crashes | {"repair_positions": False}],
-            "streets": streets | {"classes": _as_named(CLASSES), "speed_unit": "mph"},
+            "streets": streets | {"classes": classes, "speed_unit": "mph"},
             "zones": None if piece.zones is None else source("zones", piece.zones, ZONE_ROLES),
             # A quiet county's gaps must not be taken for gaps in the state's record.
             "coverage": {str(year): piece.exposure.get(year, 0) for year in years},
