@@ -34,6 +34,10 @@
       this.box.addEventListener("pointerdown", () => this.box.classList.remove("sr-map-keyboard"));
       root.addEventListener("click", (event) => {
         this.act(event.target.closest("[data-action]")?.dataset.action);
+        // A button in the details may vanish once pressed, and would take the focus with it.
+        const button = event.target.closest("[data-covers-map] button");
+        if (button?.matches(".sr-map-card-close")) this.box.focus();
+        else if (button?.matches(".sr-passing")) button.closest("[data-covers-map]").focus();
       });
       const resizing = new ResizeObserver(() => {
         map.invalidateSize();

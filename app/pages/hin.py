@@ -132,8 +132,10 @@ def layout(visit: Visit) -> Component:
     ]
     buttons = html.Div(
         [
-            kit.button("Add it all", "hin-add", icon="plus", size="xs"),
-            kit.button("Drop it", "hin-drop", "secondary", "minus", size="xs"),
+            kit.button("Add it all", "hin-add", icon="plus", size="xs", className="sr-passing"),
+            kit.button(
+                "Drop it", "hin-drop", "secondary", "minus", size="xs", className="sr-passing"
+            ),
         ],
         className="hin-buttons",
     )

@@ -4,7 +4,7 @@ from typing import Any
 
 import dash_mantine_components as dmc
 import numpy as np
-from dash import Input, Output, State, ctx, dcc, html, no_update
+from dash import Input, Output, State, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -93,7 +93,12 @@ def layout(visit: Visit) -> Component:
         map_overlays.dialog(visit),
     ]
     widen = kit.button(
-        "See the whole corridor", "map-widen", "quiet", "arrow-right", size="compact-sm"
+        "See the whole corridor",
+        "map-widen",
+        "quiet",
+        "arrow-right",
+        size="compact-sm",
+        className="sr-passing",
     )
     view = MAP.view(
         study,
@@ -205,6 +210,9 @@ def fill_list(
     clicked = "map-selection.data" in ctx.triggered_prop_ids and (selection or {}).get("from_list")
     key = None if selected is None else f"{kind}:{selected}"
     tables.show_selected("map-list", key, scroll=not clicked)
+    if rows and (searching or key is None) and [*ctx.triggered_prop_ids] != ["map-selection.data"]:
+        # Another ranking is read from its top, wherever the last was scrolled to.
+        set_props("map-list", {"scrollTo": {"rowIndex": 0}})
     return rows, [column.definition() for column in _columns(kind, method)], said
 
 

@@ -124,10 +124,14 @@ def details(study: Study, kind: Kind, identity: int, mode: ModeOrAll, method: Me
     size = (
         count(row["legs"], "approach")
         if kind == "intersection"
-        else f"{number(row['miles'])}\N{NO-BREAK SPACE}miles"
+        else f"{number(row['miles'])} miles"
     )
     known_class = row["functional_class"] if row["functional_class"] != "Unknown" else None
-    about = [f"Rank {row['rank']:,} of {count(among, kind)}", known_class, size]
+    about = [
+        f"Rank {row['rank']:,} of {count(among, kind)}",
+        known_class,
+        size.replace(" ", "\N{NO-BREAK SPACE}"),
+    ]
     record = history(results, kind, identity, mode)
     badges = _badges(study, kind, identity, row)
     title = f"{MODE_CRASHES[mode].capitalize()}, {year_span(list(results.exposure))}"

@@ -114,9 +114,12 @@ def test_it_works_by_keyboard_on_a_tablet(page, site):
     results = site.sample.results()
     page.set_viewport_size(TABLET)
     open_page(page, site.sample, "map")
+    page.locator("#map-list").hover()
+    page.mouse.wheel(0, 3000)
     page.locator("#map-kind").get_by_role("radio", checked=True).focus()
     page.keyboard.press("ArrowRight")
     settle(page)
+    expect(page.locator("#map-list [row-index='0'] .ag-cell").first).to_be_in_viewport()
     for key in ("Tab", "Tab", "ArrowDown", "ArrowDown", "Enter"):
         page.keyboard.press(key)
     second = rank_intersections(results).iloc[1]
