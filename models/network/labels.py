@@ -55,7 +55,7 @@ def cross_streets(
     name_code = pd.factorize(names)[0]
     keep = name_code[own] != name_code[other]
     # Corridors are set far apart on one scale, so one search serves them all.
-    apart_m = length_m.sum() + 10 * CROSS_STREET_M
+    apart_m = np.bincount(corridor, length_m).max() + 10 * CROSS_STREET_M
     place = (own * apart_m + pairs["along"].to_numpy())[keep]
     order = np.lexsort((other[keep], pairs["rank"].to_numpy()[keep], place))
     order = order[changes(place[order])]

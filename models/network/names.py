@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -33,15 +34,17 @@ _DROPPED = re.compile(r"[.'’\u0300-\u036f]")
 _WORD = re.compile(r"\w+")
 
 
+@lru_cache(maxsize=100_000)
+def _short_words(token: str) -> tuple[str, ...]:
+    text = _DROPPED.sub("", unicodedata.normalize("NFKD", token.casefold()))
+    return tuple(_SHORT.get(word) or word for word in _WORD.findall(_ORDINAL.sub(r"\1", text)))
+
+
 def _words(name: str) -> list[str]:
-    text = name.partition(";")[0].casefold()
-    text = _DROPPED.sub("", unicodedata.normalize("NFKD", text))
-    words: list[str] = [
-        _SHORT.get(word) or word for word in _WORD.findall(_ORDINAL.sub(r"\1", text))
-    ]
+    words = [word for token in name.partition(";")[0].split() for word in _short_words(token)]
     kept = [word for word in words if word not in _DIRECTIONS]
     # In "North Street" and "Avenue E" the direction is the name.
-    return kept if any(word not in _TYPES for word in kept) else words
+    return kept if not _TYPES.keys() >= set(kept) else words
 
 
 def street_key(name: str) -> str:
@@ -64,8 +67,7 @@ def key_codes(names: pd.Series) -> np.ndarray:
 
 def directions(name: str) -> set[str]:
     """Return the compass words in a name."""
-    words = _WORD.findall(_DROPPED.sub("", name.casefold()))
-    return {_DIRECTIONS[word] for word in words if word in _DIRECTIONS}
+    return {word for token in name.split() for word in _short_words(token) if word in _DIRECTIONS}
 
 
 def without_direction(name: str) -> str:
