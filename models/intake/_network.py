@@ -1,7 +1,7 @@
 """The only place where intake touches the network."""
 
-import time
 from importlib.metadata import version
+from time import monotonic, sleep
 
 import requests
 
@@ -31,7 +31,7 @@ def fetch(
                 stream=True,
             ) as response:
                 if response.status_code == 200:
-                    return _body(response, service, remedy, time.monotonic() + 4 * wait_s)
+                    return _body(response, service, remedy, monotonic() + 4 * wait_s)
                 busy = response.status_code in _BUSY
                 fault = f"{'is busy' if busy else 'refused'} (HTTP {response.status_code})"
                 if not busy:
@@ -42,7 +42,7 @@ def fetch(
         except requests.RequestException:
             fault = "could not be reached"
         if pause_s is not None:
-            time.sleep(pause_s)
+            sleep(pause_s)
     raise InputError(f"{service} {fault}.", remedy)
 
 
@@ -50,6 +50,6 @@ def _body(response: requests.Response, service: str, remedy: str, deadline: floa
     body = bytearray()
     for chunk in response.iter_content(1 << 16):
         body += chunk
-        if len(body) > LARGEST_BYTES or time.monotonic() > deadline:
+        if len(body) > LARGEST_BYTES or monotonic() > deadline:
             raise InputError(f"The answer from {service} is too large or too slow.", remedy)
     return bytes(body)

@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
@@ -18,7 +18,7 @@ _SHAPEFILE_HEADING = 10
 @cache
 def knowledge(name: str) -> dict[str, Any]:
     """Return one of the TOML files of words and codes that lie beside this module."""
-    return tomllib.loads(files(__package__).joinpath(f"{name}.toml").read_text("utf-8"))
+    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
 
 
 def find_column(headings: Iterable[Any], *names: str) -> str | None:

@@ -52,7 +52,8 @@ def heading_tags(heading: str, cut: bool = False) -> frozenset[str]:
     if cut and len(text) not in best:
         for start in sorted(best):
             tags = {tag for word, tag in words.items() if word.startswith(text[start:])}
-            tags -= {"filler"} if len(text) - start > 2 else set()
+            if "filler" in tags:
+                tags = (tags - {"filler"} if len(text) - start > 2 else set()) or {"filler"}
             if len(tags) == 1 and len(text) - start > 1:
                 return frozenset([*best[start], *tags])
     return frozenset(best.get(len(text), ()))

@@ -57,7 +57,7 @@ def year_coverage(
             shares[year], notice = _share(year, sound, gaps if len(days) else None)
             notices += [notice] * bool(notice)
     shares = {year: share for year, share in shares.items() if share > 0}
-    if not shares:
+    if not shares.keys() & {*held, *counts.index}:
         raise InputError(
             f"The crash files cover {year_span(held)}, and none of {year_span([first, last])}.",
             "Change the study's years.",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .columns import Roles, chosen_roles, find_columns, knowledge
 from .counts import COUNT_ROLES, guess_counts
-from .dates import parse_months, read_dates
+from .dates import FIRST_YEAR, parse_months, read_dates
 from .formats import Format
 from .layers import position_roles
 from .mode import guess_mode_columns
@@ -16,7 +16,7 @@ from .positions import POSITION_ROLES
 from .records import Records
 from .severity import guess_severity_columns
 from .sources import CrashSource
-from .text import as_text, fold
+from .text import as_text, contains, fold, matches
 
 CRASH_ROLES = (
     *("id", "date", "year", "month", "day", "time", *POSITION_ROLES, "street", "area"),
@@ -51,9 +51,11 @@ def crash_roles(records: Records, source: CrashSource, known: Format) -> tuple[R
 
 def parse_years(values: pd.Series) -> pd.Series:
     """Return years from a column of years, two-digit years or dates."""
+    if values.dtype.kind in "iu" and values.between(FIRST_YEAR, 2200).all():
+        return values.astype(float)
     years = read_dates(values).parts["year"]
     if years.isna().all():
-        numbers = parse_numbers(values.where(as_text(values).str.fullmatch(r"\d\d?(\.0+)?")))
+        numbers = parse_numbers(values.where(matches(as_text(values), r"\d\d?(\.0+)?")))
         years = numbers + 2000 - 100 * (numbers >= 50)
     return years
 
@@ -83,7 +85,7 @@ def _when_and_what(cells: pd.DataFrame) -> Roles:
         "year": first("year", parse_years),
         "month": first("month", parse_months),
         "day": first("day", lambda values: _days_of_month(parse_numbers(values))),
-        "street": first("street", lambda v: as_text(v).where(as_text(v).str.contains("[A-Za-z]"))),
+        "street": first("street", lambda v: as_text(v).where(contains(as_text(v), r"\pL"))),
         "date": first("date", lambda values: read_dates(values).parts["year"]),
     }
     if not roles["date"]:

@@ -15,25 +15,22 @@ from . import columns, meanings
 from .columns import Roles
 from .crash_columns import crash_roles, parse_years
 from .dates import parse_months, read_dates, to_days
-from .evidence import Evidence
+from .evidence import WHERE_TO_SET
 from .files import about
 from .formats import Format, recognise
-from .layers import ASSUMED_DEGREES, check_kind, no_positions_error, shape_kind
+from .layers import check_kind, no_positions_error, shape_kind
 from .meanings import Meaning
-from .merging import same_crash
+from .merging import hidden_id, same_crash
+from .missing_crs import ASSUMED_DEGREES, no_crs_error, settle_crs
 from .mode import read_mode
 from .numbers import parse_numbers
-from .placing import WGS84, Landmarks, no_crs_error, repair, settle_crs, transform
+from .placing import WGS84, Landmarks, repair, transform
 from .positions import coordinates, in_degrees
 from .records import Records, id_text, read_records
 from .severity import read_severity
 from .sources import CrashSource, DateOrder
 from .table import Table
-from .text import as_text, quoted, spread
-
-# With more crashes than this lost to values that cannot be told, the user is asked.
-_MOST_UNTOLD = 0.1
-_ON_PAGE = "on the Data page or in study.toml"
+from .text import as_text, quoted
 
 
 @dataclass(frozen=True)
@@ -80,6 +77,8 @@ def read_crash_file(source: CrashSource, base: Path, near: Landmarks | None = No
             table, roles, source, known, near, notices, questions
         )
         rows["id"] = _joined(table.cells, roles["id"], ids=True)
+        if "id" not in source.columns and (column := hidden_id(table.cells, rows)):
+            roles["id"], rows["id"] = [column], id_text(table.cells[column])
         crash, merge_notices = same_crash(rows)
         notices += merge_notices + records.join(roles["id"], crash)
         severity = read_severity(records, roles, source.severities, known.severities)
@@ -92,10 +91,10 @@ def read_crash_file(source: CrashSource, base: Path, near: Landmarks | None = No
         ("mode", mode, MODES, source.assume_mode, source.modes),
     ):
         notices += found.notices + meanings.unused_notices(chosen, found.meanings, what)
-        crashes[what] = _settle(what, found, crash, labels, default, notices, questions)
+        crashes[what] = found.settle(what, crash, labels, default, notices, questions)
     notices += _absent_mode_notices(crashes["mode"])
     if crashes["year"].isna().all():
-        remedy = f"Choose its date or year column, or the year that it covers, {_ON_PAGE}."
+        remedy = f"Choose its date or year column, or the year that it covers, {WHERE_TO_SET}."
         questions.append(InputError("No date or year was found.", remedy))
     resolved = source.changed(
         layer=table.layer or source.layer,
@@ -138,7 +137,7 @@ def _when(
         if dates.unclear:
             notices.append(
                 f"It is not clear whether dates such as {dates.unclear} have the day or the month "
-                f"first, so only their year was read. Set the date order {_ON_PAGE}."
+                f"first, so only their year was read. Set the date order {WHERE_TO_SET}."
             )
     for role, parse in (("year", parse_years), ("month", parse_months), ("day", parse_numbers)):
         if roles[role]:
@@ -170,10 +169,18 @@ def _where(
     questions: list[InputError],
 ) -> tuple[np.ndarray, np.ndarray, CRS | None, str | None]:
     """Return each row's x and y, their CRS, and the `crs` setting that repeats this."""
-    x, y = coordinates(table, roles)
-    if np.isnan(x).all():
-        questions.append(no_positions_error(table))
-        return x, y, None, source.crs
+    try:
+        x, y = coordinates(table, roles)
+        if np.isnan(x).all():
+            raise no_positions_error(table)
+    except InputError as question:
+        questions.append(question)
+        return (
+            np.full(len(table.cells), np.nan),
+            np.full(len(table.cells), np.nan),
+            None,
+            source.crs,
+        )
     from_shapes = not (roles["x"] or roles["position"])
     degrees = in_degrees(x, y)
     given = source.crs or (None if degrees or from_shapes else known.facts.get("grid"))
@@ -213,41 +220,6 @@ def _one_row_a_crash(
             rows.loc[merged.index, name] = ordered.groupby(crash[ordered.index]).transform("first")
         rows = rows.iloc[np.unique(crash, return_index=True)[1]].reset_index(drop=True)
     return rows.astype(dict.fromkeys(["year", "month", "day"], "Int64"))
-
-
-def _settle(
-    what: str,
-    found: Evidence,
-    crash: np.ndarray,
-    labels: tuple[str, ...],
-    default: str | None,
-    notices: list[str],
-    questions: list[InputError],
-) -> pd.Series:
-    """Return each crash's worst severity or most vulnerable mode, and report what is not known."""
-    rank = np.full(crash.max() + 1, np.nan)
-    np.fmin.at(rank, crash, found.rank)
-    untold = np.isnan(rank) & (np.bincount(crash, found.untold) > 0)
-    blank = np.isnan(rank) & ~untold
-    if default and blank.any():
-        rank[blank] = labels.index(default)
-        notices.append(f"Took {count(blank.sum(), 'crash')} with no {what} as “{default}”.")
-    values = meanings.describe_untold(found.meanings)
-    setting = "severities" if what == "severity" else "modes"
-    if untold.mean() > _MOST_UNTOLD:
-        cause = f"The {what} that these values stand for cannot be told: {values}."
-        remedy = f"Say what each means on the Data page, or under `{setting}` in study.toml."
-        questions.append(InputError(f"{cause} Agencies use such codes differently.", remedy))
-    elif np.isnan(rank).all():
-        remedy = (
-            f"Choose the column, or a second table of people, or the {what} that all its crashes "
-            f"have (`assume_{what}`), {_ON_PAGE}."
-        )
-        questions.append(InputError(f"No column was found that gives each crash's {what}.", remedy))
-    elif values:
-        notices.append(f"The {what} could not be told from {values}.")
-    codes = np.nan_to_num(rank, nan=len(labels)).astype(int)
-    return spread([*labels, UNKNOWN], codes, pd.RangeIndex(len(rank)))
 
 
 def _absent_mode_notices(modes: pd.Series) -> list[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from .numbers import parse_numbers
 from .sources import DateOrder
-from .text import as_text, extract, fold
+from .text import as_text, contains, extract, fold, matches
 
 FIRST_YEAR = 1950
 _MONTHS = (
@@ -33,8 +33,11 @@ _FORMS = (
     r"^(?P<year>(?:19|20)\d\d)(?P<month>0\d|1[012])(?:(?P<day>[0-3]\d)(?:\d{4}|\d{6}|[T ].*)?)?$",
     r"^(?P<first>\d\d?)(?P<second>\d\d)(?P<year>(?:19|20)\d\d)$",
     r"^(?P<year>(?:19|20)\d\d)$",
+    r"^(?P<year>\d{4})年 ?(?P<month>\d\d?)月 ?(?P<day>\d\d?)",
 )
-_PIECES = ["year", "month", "day", "first", "second"]
+_PIECES = ["year", "month", "day", "minute", "first", "second"]
+# Days, seconds and milliseconds. No date written in digits, such as 20240131, lies in these.
+_COUNTED_RANGES = ((18_264, 80_000), (3e8, 1.9e9), (3e11, 4e12))
 _SERIAL_DAYS_TO_1970 = 25_569
 
 
@@ -69,27 +72,28 @@ def read_dates(values: pd.Series, order: DateOrder | None = None) -> Dates:
         return Dates(_plausible(_split(values)))
     codes, distinct = pd.factorize(as_text(values))
     text = pd.Series(distinct, dtype="str", name=values.name)
+    if not text.str.isascii().all():
+        text = text.str.normalize("NFKC")
     # 14.03.2024 must not be taken for a number with thousands marks.
-    numeric = text.where(text.str.fullmatch(r"[\d., \x{a0}\x{202f}]+(?:[eE]\+?\d+)?"))
-    numeric.attrs = values.attrs
-    numbers = parse_numbers(numeric)
-    whole = (numbers % 1 == 0) & (numbers < 1e15) & ~text.str.fullmatch(r"\d+")
-    text = text.mask(whole, as_text(numbers[whole].astype("int64")))
+    numbers = pd.Series(np.nan, text.index)
+    if (numeric := matches(text, r"[\d., ]+(?:[eE]\+?\d+)?")).any():
+        digits = text.where(numeric)
+        digits.attrs = values.attrs
+        numbers = parse_numbers(digits)
+        whole = (numbers % 1 == 0) & (numbers < 1e15) & ~matches(text, r"\d+")
+        text = text.mask(whole, as_text(numbers[whole].astype("int64")))
 
-    parts = pd.DataFrame(np.nan, text.index, [*_PIECES, "minute"])
+    pieces = _from_numbers(numbers.to_numpy())
     for form in _FORMS:
-        left = text[parts["year"].isna()]
-        if len(left):
-            _fill(parts, extract(left, form).dropna(subset="year"))
-    clock = extract(text, r"(?P<hour>\d\d?):(?P<minute>\d\d)[\d:.]* ?(?P<half>[AaPp]?)")
-    hour, half = clock["hour"].astype(float), clock["half"].str.lower()
-    parts["minute"] = 60 * hour.mask(half.notna(), hour % 12 + 12 * (half == "p"))
-    parts["minute"] += clock["minute"].astype(float)
-    counted = _from_numbers(numbers[parts["year"].isna()].dropna())
-    parts.loc[counted.index, counted.columns] = counted
+        unread = np.isnan(pieces["year"])
+        if unread.any() and (fits := unread & contains(text, form)).any():
+            _fill(pieces, extract(text[fits], form))
+    if (timed := contains(text, ":")).any():
+        pieces["minute"][timed] = _minutes(text[timed])
+    parts = pd.DataFrame(pieces)
     order, unclear = _settle_order(parts, text, order)
-    short = parts["year"] < 100
-    parts.loc[short, "year"] += np.where(parts["year"][short] < FIRST_YEAR % 100, 2000, 1900)
+    year = parts["year"].to_numpy()
+    parts["year"] = year + np.select([year < FIRST_YEAR % 100, year < 100], [2000, 1900], 0)
     parts = _plausible(parts[["year", "month", "day", "minute"]])
     return Dates(parts.reindex(codes).set_axis(values.index), order, unclear)
 
@@ -117,11 +121,18 @@ def _month(value: str) -> float:
     return _MONTH_OF.get(word[:4]) or _MONTH_OF.get(word[:3], np.nan)
 
 
-def _fill(parts: pd.DataFrame, found: pd.DataFrame) -> None:
+def _fill(pieces: dict[str, np.ndarray], found: pd.DataFrame) -> None:
     if "name" in found:
         found = found.assign(month=parse_months(found["name"])).dropna(subset="month")
-    columns = [piece for piece in _PIECES if piece in found]
-    parts.loc[found.index, columns] = found[columns].astype(float)
+    for piece in pieces.keys() & set(found):
+        pieces[piece][found.index] = found[piece].astype(float)
+
+
+def _minutes(text: pd.Series) -> pd.Series:
+    clock = extract(text, r"(?P<hour>\d\d?):(?P<minute>\d\d)[\d:.]* ?(?P<half>[AaPp]?)")
+    hour, half = clock["hour"].astype(float), clock["half"].str.lower()
+    hour = hour.mask(half.notna(), hour % 12 + 12 * (half == "p"))
+    return 60 * hour + clock["minute"].astype(float)
 
 
 def _split(moments: pd.Series) -> pd.DataFrame:
@@ -130,14 +141,18 @@ def _split(moments: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(pieces).astype(float)
 
 
-def _from_numbers(numbers: pd.Series) -> pd.DataFrame:
+def _from_numbers(numbers: np.ndarray) -> dict[str, np.ndarray]:
     """Read spreadsheet days since 1900, and seconds or milliseconds since 1970."""
     seconds = np.select(
-        [numbers.between(18_264, 80_000), numbers.between(3e8, 4e9), numbers.between(3e11, 4e12)],
-        [((numbers - _SERIAL_DAYS_TO_1970) * 1440).round() * 60, numbers, numbers // 1000],
+        [(numbers >= low) & (numbers <= high) for low, high in _COUNTED_RANGES],
+        [np.round((numbers - _SERIAL_DAYS_TO_1970) * 1440) * 60, numbers, numbers // 1000],
         np.nan,
     )
-    return _split(pd.to_datetime(pd.Series(seconds, numbers.index), unit="s"))
+    pieces = {piece: np.full(len(numbers), np.nan) for piece in _PIECES}
+    if np.isfinite(seconds).any():
+        for piece, values in _split(pd.to_datetime(pd.Series(seconds), unit="s")).items():
+            pieces[str(piece)][:] = values
+    return pieces
 
 
 def _plausible(parts: pd.DataFrame) -> pd.DataFrame:

@@ -17,6 +17,7 @@ from ..formatting import count
 from . import limits
 from .grids import SAMPLE_ROWS, header_position, tidy, unique_headings
 from .table import Table
+from .text import contains
 
 SAMPLE_BYTES = 1 << 18
 _SEPARATORS = ",;\t|"
@@ -186,7 +187,9 @@ def _parse_ragged(
 def _refuse_swallowed_rows(cells: pd.DataFrame, separator: str) -> None:
     """An unclosed quotation mark turns the rows after it into the text of one cell."""
     for _, column in cells.items():
-        broken = column[column.str.contains("\n", regex=False)]
+        if not (has_break := contains(column, "\n")).any():
+            continue
+        broken = column[has_break]
         swallowed = broken[broken.str.count(re.escape(separator)) >= max(cells.shape[1] - 1, 1)]
         if len(swallowed):
             raise InputError(

@@ -148,7 +148,7 @@ def _extent(inputs: Inputs, base: Path) -> Bounds:
     """Return the box in degrees around the boundary, or else the streets, or else the crashes."""
     if inputs.boundary:
         boundary = read_boundary(inputs.boundary, base, None)[0]
-        return _in_degrees(Landmarks(np.asarray(boundary.geometry.array), boundary.crs))
+        return _in_degrees(Landmarks.in_metres(boundary))
     if inputs.streets:
         return _in_degrees(read_street_file(inputs.streets, base).landmarks)
     boxes = []

@@ -4,26 +4,74 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
+from ..errors import InputError
 from ..formatting import count
-from .meanings import Guesser, Meaning, interpret
+from ..vocabulary import UNKNOWN
+from .meanings import BLANK, Guesser, Meaning, describe_untold, interpret
 from .numbers import parse_counts
 from .records import Records
 from .sources import Meanings
-from .text import as_text, quoted
+from .text import as_text, quoted, spread
+
+WHERE_TO_SET = "on the Data page or in study.toml"
+# With more crashes than this lost to values that cannot be told, the user is asked.
+_MOST_UNTOLD = 0.1
 
 
 @dataclass
 class Evidence:
     """For each row, `rank` is the position in the vocabulary (worst first), or NaN.
 
-    `untold` marks rows with a value that could not be told.
+    `untold` marks rows with a value that could not be told. `must_ask` is set when such values
+    matter however few they are.
     """
 
     rank: np.ndarray
     untold: np.ndarray
     meanings: list[Meaning] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    must_ask: bool = False
+
+    def settle(
+        self,
+        what: str,
+        crash: np.ndarray,
+        labels: tuple[str, ...],
+        default: str | None,
+        notices: list[str],
+        questions: list[InputError],
+    ) -> pd.Series:
+        """Return each crash's worst severity or most vulnerable mode. Report what is not known."""
+        rank = np.full(crash.max() + 1, np.nan)
+        np.fmin.at(rank, crash, self.rank)
+        untold = np.isnan(rank) & (np.bincount(crash, self.untold) > 0)
+        blank = np.isnan(rank) & ~untold
+        if default and blank.any():
+            rank[blank] = labels.index(default)
+            notices.append(f"Took {count(blank.sum(), 'crash')} with no {what} as “{default}”.")
+        values = describe_untold(self.meanings)
+        # The codes that are left till last are the rare ones, and so the deaths.
+        half_answered = any(m.means and not m.guess for m in self.meanings) and untold.any()
+        only_vulnerable = what == "mode" and not (rank == len(labels) - 1).any()
+        left_blank = any(m.value == BLANK for m in self.meanings) and np.isnan(rank).mean() > 0.5
+        assume = f"or say what to take when none is given (`assume_{what}`), {WHERE_TO_SET}."
+        if untold.mean() > _MOST_UNTOLD or half_answered or self.must_ask:
+            setting = "severities" if what == "severity" else "modes"
+            cause = f"The {what} that these values stand for cannot be told: {values}."
+            remedy = f"Say what each means on the Data page, or under `{setting}` in study.toml."
+            questions.append(InputError(f"{cause} Agencies use codes differently.", remedy))
+        elif np.isnan(rank).all():
+            cause = f"No column was found that gives each crash's {what}."
+            questions.append(InputError(cause, f"Choose one, add a table of people, {assume}"))
+        elif only_vulnerable and left_blank:
+            cause = "The mode is blank for most crashes, which may be the motor vehicle ones."
+            questions.append(InputError(cause, f"Say what a blank means, {assume}"))
+        elif values:
+            notices.append(f"The {what} could not be told from {values}.")
+        codes = np.nan_to_num(rank, nan=len(labels)).astype(int)
+        return spread([*labels, UNKNOWN], codes, pd.RangeIndex(len(rank)))
 
 
 def from_categories(

@@ -106,8 +106,12 @@ def open_members(path: Path) -> Iterator[list[Member]]:
         raise InputError(
             "The file may not be read.", "Close any program that has it open."
         ) from None
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError):
+    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError):
         raise InputError("The archive is damaged or cut short.", "Download it again.") from None
+    except OSError as error:
+        raise InputError(
+            f"The file could not be read: {error.strerror or error}.", "Check it and the disk."
+        ) from None
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:

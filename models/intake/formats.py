@@ -24,6 +24,8 @@ class Format:
 def recognise(headings: Collection[str]) -> Format:
     """Return all that the matching formats say. With no match, the Format is empty."""
     known = Format()
+    # A heading that was cut off after its first word, such as COLLISION_, could be anything.
+    headings = [heading for heading in headings if not heading.endswith("_")]
     for entry in knowledge("formats")["format"]:
         if not all(find_column(headings, name) for name in entry["signature"]):
             continue

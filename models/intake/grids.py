@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import InputError
 from ..formatting import count
 from .table import Table
-from .text import quoted, trimmed
+from .text import matches, quoted, trimmed
 
 SAMPLE_ROWS = 100
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum)\b.{0,30}", re.IGNORECASE)
@@ -29,9 +29,14 @@ def header_position(rows: Sequence[Sequence[str]]) -> int:
         sum(bool(_LETTER.search(cell)) for cell in row) if len(row) >= 0.6 * widest else -1
         for row in filled
     ]
-    best = words.index(max(words))
+    # A column of row numbers often has no heading.
+    best = next(i for i, n in enumerate(words) if n >= max(words) - (max(words) >= 5))
     repeats_groups = len(set(filled[best])) <= len(filled[best]) / 2
-    return best + 1 if repeats_groups and words[best + 1 : best + 2] == [words[best]] else best
+    return (
+        best + 1
+        if repeats_groups and max(words[best + 1 : best + 2], default=-1) >= words[best]
+        else best
+    )
 
 
 def unique_headings(headings: Sequence[object]) -> list[str]:
@@ -72,22 +77,18 @@ def tidy(body: pd.DataFrame, headings: Sequence[str], rows_above: int) -> Table:
 def _margin_rows(cells: pd.DataFrame, filled: np.ndarray) -> list[tuple[int, str]]:
     """Return a row of units under the headings, and totals or notes at the foot."""
     found = []
-    if len(cells) > 2 and not cells.iloc[0].dropna().str.contains(r"^[-+(]?\d").any():
-        below = cells.iloc[1:SAMPLE_ROWS]
-        worded = [below[name].dropna() for name in cells.iloc[0].dropna().index]
-        if (
-            sum(len(c) > 1 and c.str.fullmatch(_NUMBER).all() for c in worded)
-            >= max(1, 0.5 * len(worded))
-            and not cells.iloc[0].dropna().str.contains("(?i)unk").any()
-        ):
+    first = cells.iloc[0].dropna()
+    if len(cells) > 2 and not any(re.search(r"^[-+(]?\d|(?i:unk)", cell) for cell in first):
+        below = [cells[name].iloc[1:SAMPLE_ROWS].dropna() for name in first.index]
+        if sum(len(c) > 1 and matches(c, _NUMBER).all() for c in below) >= len(below) / 2:
             found.append((0, "a row of units"))
     usual = np.median(filled)
     for position in range(len(cells) - 1, max(len(cells) - 20, 1), -1):
         row = cells.iloc[position].dropna()
-        words = row[row.str.contains("[A-Za-z]{2}")]
-        if len(words) == 1 and _TOTAL.fullmatch(words.iloc[0]):
+        words = [cell for cell in row if re.search("[A-Za-z]{2}", cell)]
+        if len(words) == 1 and _TOTAL.fullmatch(words[0]):
             found.append((position, "a row of totals"))
-        elif len(row) == 1 and usual >= 3 and re.search(r"\w\W+\w+ \w|^```|: ", row.iloc[0]):
+        elif len(row) == 1 and usual > 2 and re.search(r"\w\W+\w+ \w|^```|: ", row.iloc[0]):
             found.append((position, "a note below the table"))
         else:
             break

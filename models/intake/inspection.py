@@ -86,7 +86,7 @@ def _street_account(file: StreetFile) -> dict[str, Any]:
         "miles": round(lines.length.sum() / METRES_PER_MILE, 2),
         "by_class": lines.drop_duplicates("street")["functional_class"].value_counts().to_dict(),
         "by_status": streets["status"].value_counts().to_dict(),
-        "crs": file.source.crs,
+        "crs": file.source.crs or file.crs_name,
         "columns": {role: names for role, names in file.roles.items() if names},
         "classes": _values(file.classes),
         "notices": [*file.notices, *notices],

@@ -11,7 +11,8 @@ from pyproj import CRS
 from ..errors import InputError
 from .columns import Roles, chosen_roles
 from .files import about
-from .placing import Landmarks, named_crs, no_crs_error, repair, settle_crs
+from .missing_crs import ASSUMED_DEGREES, no_crs_error, settle_crs
+from .placing import Landmarks, named_crs, repair
 from .positions import POSITION_ROLES, guess_positions, in_degrees, points, shapes
 from .sources import Source
 from .table import Table
@@ -80,7 +81,9 @@ def load_layer(
         x, y = (
             shapely.bounds(geometry)[:, :2] if are_points else shapely.get_coordinates(geometry)
         ).T
-        crs, notices = settle_crs(x, y, table.crs, source.crs, near)
+        crs, notices = settle_crs(
+            x, y, table.crs, source.crs, near, None if are_points else geometry
+        )
         if crs is None:
             raise no_crs_error(x, y, source.crs or table.crs)
         guessed = crs.to_string() if notices and not in_degrees(x, y) else source.crs
@@ -96,12 +99,6 @@ def load_layer(
     )
 
 
-ASSUMED_DEGREES = (
-    "The file does not say what coordinate system (CRS) it uses. Its coordinates look like "
-    "degrees, and were read as WGS 84."
-)
-
-
 def layer_kinds(path: Path) -> dict[str, str | None]:
     """Return each layer of a file, and whether it holds "points", "lines", "areas" or None."""
     with open_parts(path) as parts:
@@ -111,11 +108,11 @@ def layer_kinds(path: Path) -> dict[str, str | None]:
 def position_roles(table: Table, source: Source) -> Roles:
     """Return the columns that hold positions: the user's choice, or else a guess."""
     choices = {role: source.columns[role] for role in POSITION_ROLES if source.columns.get(role)}
-    if choices:
-        return chosen_roles(choices, list(table.cells), POSITION_ROLES)
-    return guess_positions(
-        table, projected=named_crs(source.crs).is_projected if source.crs else None
-    )
+    chosen = chosen_roles(choices, list(table.cells), POSITION_ROLES)
+    if "position" in chosen or len(chosen) == 2:
+        return chosen
+    projected = named_crs(source.crs).is_projected if source.crs else None
+    return guess_positions(table, projected=projected) | chosen
 
 
 def shape_kind(table: Table) -> str | None:

@@ -16,12 +16,17 @@ from .areas import read_boundary, read_zones
 from .crashes import CrashFile, read_crash_file
 from .files import about
 from .lines import usable_lines
-from .placing import Landmarks, NoCrsError
+from .missing_crs import NoCrsError
+from .placing import Landmarks
 from .positions import points
 from .sorting import pair_people
 from .sources import Inputs
 from .streets import StreetFile, read_street_file
 from .study_data import StudyData
+
+
+class MissingFileError(InputError):
+    """The study has no crash file, or no street file."""
 
 
 @dataclass
@@ -87,7 +92,7 @@ def review_inputs(
         review.crash_files.append(file)
     if not inputs.crashes:
         review.problems.append(
-            InputError(
+            MissingFileError(
                 "The study has no crash file.", "Add one, or download NHTSA's fatal crashes."
             )
         )
@@ -109,13 +114,13 @@ def known_place(inputs: Inputs, base: Path) -> Landmarks | None:
             return Landmarks.of(shapes, file.crs)
     if inputs.boundary:
         boundary = read_boundary(inputs.boundary, base, None)[0]
-        return Landmarks(np.asarray(boundary.geometry.array), boundary.crs)
+        return Landmarks.in_metres(boundary)
     return None
 
 
 def _read_streets(inputs: Inputs, base: Path) -> StreetFile:
     if inputs.streets is None:
-        raise InputError(
+        raise MissingFileError(
             "The study has no street file.", "Add one, or download streets from OpenStreetMap."
         )
     try:
@@ -157,7 +162,7 @@ def _assemble(
                 f"No street is left: {reasons}.", "Check the classes and the boundary."
             )
     notices += _of(street_file.name, found)
-    near = Landmarks(np.asarray(lines.geometry.array), lines.crs)
+    near = Landmarks.in_metres(lines)
     crashes, exposure, found = account_for(
         files, near, area, years=years, margin_m=margin_m, coverage=inputs.coverage
     )
@@ -174,11 +179,12 @@ def _of(file: str, notices: Iterable[str]) -> list[str]:
 
 def _reach_notices(crashes: gpd.GeoDataFrame, lines: gpd.GeoDataFrame) -> list[str]:
     """A county's streets with one town's crashes would make most of the county look safe."""
-    used = np.asarray(crashes.geometry.array)[crashes["status"] == USED]
+    used = crashes.geometry[crashes["status"] == USED]
     if len(used) < 200:
         return []
     shapes = np.asarray(lines.geometry.array)
-    reached = Landmarks(used, crashes.crs).holds(*shapely.bounds(shapes)[:, :2].T, 1000)
+    x, y = shapely.bounds(shapes)[:, :2].T
+    reached = Landmarks.in_metres(used).holds(x, y, 1000)
     beyond = np.average(~reached, weights=shapely.length(shapes))
     return [
         f"{percent(float(beyond))} of the street miles lie beyond the area that has crashes. If "

@@ -34,14 +34,14 @@ def tally(values: pd.Series) -> tuple[np.ndarray, list[str], np.ndarray]:
     """Return each row's code, and for each code its commonest spelling and its rows."""
     codes, distinct = pd.factorize(values if values.dtype != object else as_text(values))
     rows = np.bincount(codes + 1, minlength=len(distinct) + 1)
-    spellings = pd.DataFrame(
-        {"text": [BLANK, *as_text(pd.Series(distinct)).fillna(BLANK)], "rows": rows}
-    )
-    spellings["key"] = spellings["text"].map(key_of)
-    ranked = spellings[spellings["rows"] > 0].sort_values(["rows", "text"], ascending=[False, True])
-    groups = ranked.groupby("key", sort=False).agg({"text": "first", "rows": "sum"})
-    merged = groups.index.get_indexer(spellings["key"])
-    return merged[codes + 1], groups["text"].tolist(), groups["rows"].to_numpy()
+    spellings = [BLANK, *as_text(pd.Series(distinct)).fillna(BLANK)]
+    labels: dict[str, tuple[int, str]] = {}
+    merged = np.zeros(len(spellings), int)
+    for code in sorted(np.flatnonzero(rows), key=lambda code: (-rows[code], spellings[code])):
+        text = spellings[code]
+        merged[code] = labels.setdefault(key_of(text), (len(labels), text))[0]
+    codes = merged[codes + 1]
+    return codes, [text for _, text in labels.values()], np.bincount(codes, minlength=len(labels))
 
 
 def key_of(value: str) -> str:

@@ -1,14 +1,21 @@
 """Tell which rows of one file are the same crash."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from ..formatting import count
-from .text import quoted
+from .text import as_text, fold, matches, quoted
 
 _SCIENTIFIC = r"\d(?:[.,]\d+)?[eE]\+\d+"
 # When more ids than this clash, the column was cut short or is no crash id.
 _MOST_CLASHES = 0.05
+# More rows than this share a day and a place only if they are people or vehicles.
+_MANY_ALIKE = 0.05
+_OCCASION = ["year", "month", "day", "x", "y"]
+_REFERENCE = r"(id|no|num|number|nbr|ref|key)$|case|report|file|record"
+_PLACE = r"node|inters|seg|link|loc|street|route|block|addr|date|time"
 
 
 def same_crash(rows: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
@@ -22,7 +29,7 @@ def same_crash(rows: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     shared = ids.notna() & ids.duplicated(keep=False)
     crash = np.arange(len(rows))
     if not shared.any():
-        return crash, _look_alike_notices(rows) if ids.isna().all() else []
+        return crash, _look_alike_notices(rows)
     repeats = rows[shared].copy()
     when = ["id", "year", "month", "day"]
     repeats["when"] = _group(repeats, when)
@@ -31,7 +38,7 @@ def same_crash(rows: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     clash = (variety > 1).any(axis=1)
     # Numbering that starts again each year is sound.
     yearly = repeats.groupby(["id", "year"], dropna=False)[["when", "place"]].transform("nunique")
-    damaged = repeats["id"].str.fullmatch(_SCIENTIFIC) | (
+    damaged = matches(repeats["id"], _SCIENTIFIC) | (
         (yearly > 1).any(axis=1).sum() > _MOST_CLASHES * ids.count()
     )
     # A person's row may leave the place blank when another row of the crash gives it.
@@ -64,10 +71,31 @@ def _group(rows: pd.DataFrame, columns: list[str]) -> np.ndarray:
     return rows.groupby(columns, dropna=False, sort=False).ngroup().to_numpy()
 
 
+def hidden_id(cells: pd.DataFrame, rows: pd.DataFrame) -> str | None:
+    """Return a column that is a crash id under an unknown heading, when the rows are people.
+
+    It is headed like a reference, and changes just when the date, time and place do.
+    """
+    if rows["id"].dropna().duplicated().any() or _look_alikes(rows) <= _MANY_ALIKE * len(rows):
+        return None
+    placed = rows.dropna(subset=_OCCASION)
+    occasion = _group(placed, [*_OCCASION, "time"])
+    for name in sorted(cells):
+        if re.search(_REFERENCE, fold(name)) and not re.search(_PLACE, fold(name)):
+            ids = pd.factorize(as_text(cells[name][placed.index]))[0]
+            pairs = len(pd.unique(ids * len(placed) + occasion))
+            if 0.98 * pairs <= min(ids.max(), occasion.max()) + 1:
+                return name
+    return None
+
+
+def _look_alikes(rows: pd.DataFrame) -> int:
+    return int(rows.dropna(subset=_OCCASION).duplicated([*_OCCASION, "time"]).sum())
+
+
 def _look_alike_notices(rows: pd.DataFrame) -> list[str]:
-    columns = ["year", "month", "day", "x", "y"]
-    alike = rows.dropna(subset=columns).duplicated([*columns, "time"]).sum()
+    alike = _look_alikes(rows)
     return [
-        f"There is no crash id, so each row is one crash, but {count(alike, 'row')} repeat "
+        f"No crash id joins any rows, so each is one crash, but {count(alike, 'row')} repeat "
         "another's date and place. If the rows are people, choose the columns that make an id."
-    ] * bool(alike > 0.02 * len(rows))
+    ] * (alike > _MANY_ALIKE * len(rows))

@@ -16,12 +16,12 @@ from .formats import Codes
 from .meanings import MOST_VALUES, Meaning, first_match, key_of, tally
 from .records import Records
 from .sources import Meanings
-from .text import fold, quoted
+from .text import as_text, fold, quoted
 
 _RANKS = {mode: float(rank) for rank, mode in enumerate(MODES)}
 _KIND_OF_CRASH = re.compile(
-    r"^(first |rpt )?(crash|collision|accident|impact?|person|casualty|unit|vehicle) ?(type|class)"
-    r"|harmful event|manner of coll|type of (collision|crash|accident)"
+    r"^(first |rpt )?(crash|collision|accident|impact?|person|casualty|unit|vehicle)[ 1]*"
+    r"(type|class)|harmful event|manner of coll|type of (collision|crash|accident)"
 )
 
 
@@ -67,6 +67,8 @@ def guess_mode_columns(columns: Mapping[str, pd.Series], roles: Roles) -> Roles:
         for name in candidates
         if _KIND_OF_CRASH.search(fold(name)) and "mv" in _modes_in(columns[name])
     ]
+    if naming and all(as_text(columns[name]).hasnans for name in naming):
+        naming += [name for name in plain if name not in naming][:1]
     return {"mode": naming or of_modes[:1] or plain[:1]}
 
 

@@ -5,14 +5,20 @@ import pandas as pd
 import pyarrow as pa
 
 from ..errors import InputError
-from .text import as_text
+from .text import as_text, fold, matches, replaced
 
 _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _MARKED = r"[-+]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d{1,3})?"
-_YES = ("y", "yes", "true", "t", "x", "oui", "si", "sí")
+# Currency signs, minus signs as accountants and typesetters have them, and spaced thousands.
+_DRESSINGS = (
+    (r"^=|[$£€'’\"] ?| [$€]$", ""),
+    (r"^\((.*)\)$|^(.*)-$|^−(.*)", r"-\1\2\3"),
+    (r" (\d{3})", r"\1"),
+)
+_YES = ("y", "yes", "true", "t", "x", "oui", "si")
 _NO = ("n", "no", "false", "f", "non", "none")
 # Agencies write 99 or 999 for a count that is not known.
-_LARGEST_COUNT = 97
+_COUNTS = {str(n): n for n in range(98)} | dict.fromkeys(_YES, 1) | dict.fromkeys(_NO, 0)
 
 
 def parse_numbers(values: pd.Series) -> pd.Series:
@@ -35,32 +41,27 @@ def parse_numbers(values: pd.Series) -> pd.Series:
 def parse_counts(values: pd.Series) -> pd.Series:
     """Return a count of people, or a flag as 0 or 1. NaN where it is blank or not known."""
     codes, distinct = pd.factorize(as_text(values))
-    text = pd.Series(distinct, dtype="str", name=values.name)
-    text = text.str.normalize("NFKC").str.lower().str.rstrip(".")
-    numbers = pd.Series(_parse_distinct(text, values.attrs.get("decimal", ".")))
-    numbers = numbers.where(numbers.between(0, _LARGEST_COUNT) & (numbers % 1 == 0))
     # Access writes -1 for yes. It could as well mean "not known", so it is left unread.
-    numbers = numbers.mask(text.isin(_YES), 1).mask(text.isin(_NO), 0)
+    numbers = [_COUNTS.get(fold(value), np.nan) for value in distinct]
     return pd.Series(np.append(numbers, np.nan)[codes], values.index, name=values.name)
 
 
 def _parse_distinct(text: pd.Series, decimal: str) -> np.ndarray:
-    odd = ~text.str.fullmatch(_PLAIN)
-    if odd.any() or decimal == ",":
-        cleaned = text[odd].str.normalize("NFKC").str.replace("−", "-")
-        cleaned = cleaned.str.replace(r"^=|[$£€'’\"]", "", regex=True).str.strip()
-        text = text.mask(odd, cleaned.str.replace(r" (\d{3})", r"\1", regex=True))
-        text = text.where(text.str.fullmatch(_MARKED))
-        text = _without_marks(text, decimal)
-        text = text.where(text.str.fullmatch(_PLAIN))
+    if decimal == "," or not matches(text, _PLAIN).all():
+        if not text.str.isascii().all():
+            text = text.str.normalize("NFKC")
+        for pattern, by in _DRESSINGS:
+            text = replaced(text, pattern, by)
+        text = _without_marks(text.where(matches(text, _MARKED)), decimal)
+        text = text.where(matches(text, _PLAIN))
     return pa.array(text, pa.string()).cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
 def _without_marks(text: pd.Series, usual: str) -> pd.Series:
     """Rewrite numbers with a decimal point and no thousands mark."""
     point, comma = (
-        text.str.fullmatch(
-            rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+)(?:[{mark}]\d*)?(?:[eE].*)?"
+        matches(
+            text, rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+)(?:[{mark}]\d*)?(?:[eE].*)?"
         )
         for mark, group in (".,", ",.")
     )

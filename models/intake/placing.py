@@ -1,4 +1,4 @@
-"""Put coordinates on the map: find a missing CRS, mend swapped axes, and project to metres."""
+"""Put coordinates on the map: project them to metres, and mend swapped or unsigned axes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,35 +7,24 @@ from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import CRS, Proj, Transformer
-from pyproj.aoi import AreaOfInterest
-from pyproj.database import query_crs_info
-from pyproj.enums import PJType
+from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from ..errors import InputError
 from ..formatting import count
-from .positions import in_degrees
 from .sources import crs_code
 
 WGS84 = CRS.from_epsg(4326)
 GIVE_CRS = (
-    "Give its EPSG code, which the agency's notes should state: on the Data page, with "
+    "The agency's notes should state its EPSG code. Enter that on the Data page, with "
     "--crash-crs or --street-crs, or as `crs` in study.toml."
 )
-NO_CRS = "The file does not say what coordinate system (CRS) it uses"
-_SAMPLE = 1500
-_ON_STREET_M = 15
 _REPAIRS: dict[str, Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]] = {
     "longitude without its minus sign": lambda x, y: (-np.abs(x), y),
     "x and y (longitude and latitude) swapped": lambda x, y: (y, x),
     "x and y swapped, and no minus sign on the longitude": lambda x, y: (-np.abs(y), x),
     "latitude without its minus sign": lambda x, y: (x, -np.abs(y)),
 }
-
-
-class NoCrsError(InputError):
-    """A file's coordinate system is missing or wrong, and could not be worked out."""
 
 
 @dataclass(frozen=True)
@@ -46,20 +35,20 @@ class Landmarks:
     crs: CRS
 
     @classmethod
-    def of(cls, geometry: np.ndarray, crs: CRS) -> "Landmarks":
+    def of(cls, geometry: np.ndarray, crs: Any) -> "Landmarks":
         """Return landmarks from shapes in any CRS."""
         local = local_crs(geometry, crs)
         return cls(project(geometry[~shapely.is_missing(geometry)], crs, local), local)
+
+    @classmethod
+    def in_metres(cls, frame: Any) -> "Landmarks":
+        """Return landmarks from a GeoDataFrame that is in the study's CRS already."""
+        return cls(np.asarray(frame.geometry.array), frame.crs)
 
     @cached_property
     def bounds(self) -> np.ndarray:
         """West, south, east and north, in metres."""
         return shapely.total_bounds(self.shapes)
-
-    @cached_property
-    def tree(self) -> shapely.STRtree:
-        """An index of the shapes."""
-        return shapely.STRtree(self.shapes)
 
     def holds(self, x: np.ndarray, y: np.ndarray, margin_m: float) -> np.ndarray:
         """Say which points, in this CRS, lie within a margin of the box around the shapes."""
@@ -89,7 +78,8 @@ def transform(x: Any, y: Any, source: CRS, target: CRS) -> tuple[np.ndarray, np.
     except ProjError:
         raise InputError(f"The coordinate system “{source.name}” is unusable.", GIVE_CRS) from None
     # Lists keep pyproj from treating an array of one point as a number.
-    moved = transformer.transform(*(v if np.size(v) > 1 else np.ravel(v).tolist() for v in (x, y)))
+    x, y = (v if np.size(v) > 1 else np.ravel(v).tolist() for v in (x, y))
+    moved = transformer.transform(x, y)
     return np.asarray(moved[0], float), np.asarray(moved[1], float)
 
 
@@ -97,7 +87,7 @@ def project(geometry: np.ndarray, source: CRS, target: CRS) -> np.ndarray:
     """Return shapes in another CRS, or None for those with a coordinate that is not finite."""
     xy, owners = shapely.get_coordinates(geometry, return_index=True)
     moved = np.column_stack(transform(xy[:, 0], xy[:, 1], source, target))
-    broken = ~np.isfinite(moved).all(axis=1)
+    broken = ~(np.isfinite(moved[:, 0]) & np.isfinite(moved[:, 1]))
     result = geometry.copy()
     if source != target:
         shapely.set_coordinates(result, np.where(broken[:, None], 0, moved))
@@ -113,39 +103,6 @@ def local_crs(geometry: np.ndarray, crs: CRS) -> CRS:
     if not (abs(lon) <= 360 and abs(lat) <= 85):
         raise InputError(f"The coordinates do not fit the system “{crs.name}”.", GIVE_CRS)
     return CRS.from_epsg((32601 if lat >= 0 else 32701) + int((lon + 180) % 360 // 6))
-
-
-def settle_crs(
-    x: np.ndarray, y: np.ndarray, stated: CRS | None, given: str | None, near: Landmarks | None
-) -> tuple[CRS | None, list[str]]:
-    """Return the CRS of some coordinates: the user's, the file's, or the one that fits."""
-    degrees = in_degrees(x, y)
-    crs = named_crs(given) if given else stated
-    notices = []
-    if given and stated and crs and not stated.equals(crs, ignore_axis_order=True):
-        notices.append(f"The file says that it is in {stated.name}, but {given} was used as asked.")
-    if crs and (crs.is_geographic == degrees or not np.isfinite(x).any()):
-        return crs, notices
-    cause = f"The coordinates do not fit {crs.name}" if crs else NO_CRS
-    if degrees:
-        return WGS84, [f"{cause}. They look like degrees, and were read as WGS 84."] * bool(crs)
-    found = _best_fit(x, y, near) if near else None
-    if not found:
-        return None, []
-    return found, [
-        f"{cause}. It was read as {found.name} ({found.to_string()}), which fits the study's "
-        "other files best. Check the map, and set the CRS if that is wrong."
-    ]
-
-
-def no_crs_error(x: np.ndarray, y: np.ndarray, stated: CRS | str | None) -> InputError:
-    """Return the question to ask when the CRS cannot be worked out."""
-    first = np.flatnonzero(np.isfinite(x))[0]
-    example = f"{x[first]:,.0f} and {y[first]:,.0f}"
-    if stated:
-        name = stated if isinstance(stated, str) else stated.name
-        return NoCrsError(f"Coordinates such as {example} do not fit the CRS {name}.", GIVE_CRS)
-    return NoCrsError(f"{NO_CRS}, and coordinates such as {example} are not degrees.", GIVE_CRS)
 
 
 def repair(
@@ -193,39 +150,3 @@ def _belonging(
         lons = -np.abs(lons) if west else lons
         lon, lat = (np.nanquantile(v, 0.5, method="lower") for v in (lons, lats))
     return lambda x, y: (np.abs(x - lon) < 10) & (np.abs(y - lat) < 8)
-
-
-def _best_fit(x: np.ndarray, y: np.ndarray, near: Landmarks) -> CRS | None:
-    """Try every projected CRS meant for the area, and return the one that fits, if one does."""
-    xy = np.unique(np.column_stack([x, y])[np.isfinite(x)], axis=0)
-    xy = xy[:: max(1, len(xy) // _SAMPLE)]
-    west, south, east, north = near.bounds
-    lon, lat = transform([west, west, east, east], [south, north] * 2, near.crs, WGS84)
-    area = AreaOfInterest(lon.min(), lat.min(), lon.max(), lat.max())
-    fits = []
-    for info in query_crs_info("EPSG", PJType.PROJECTED_CRS, area):
-        crs = CRS.from_epsg(info.code)
-        try:
-            # A bare projection is far quicker to set up than a change of datum.
-            box = np.array(Proj(crs)(lon, lat))
-        except ProjError:
-            continue
-        low, high = box.min(axis=1) - 2000, box.max(axis=1) + 2000
-        for trial in (xy, xy[:, ::-1]):
-            if ((trial >= low) & (trial <= high)).all(axis=1).any():
-                fits.append((*_fit(trial, crs, near), -int(info.code)))
-    on_street, _, code = max(fits, default=(0, 0, 0))
-    return CRS.from_epsg(-code) if on_street >= min(len(xy), 5) and on_street else None
-
-
-def _fit(xy: np.ndarray, crs: CRS, near: Landmarks) -> tuple[int, float]:
-    """Return how many points lie on the landmarks, and minus their usual distance."""
-    x, y = transform(xy[:, 0], xy[:, 1], crs, near.crs)
-    inside = near.holds(x, y, _ON_STREET_M)
-    if not inside.any():
-        return 0, 0
-    _, gaps_m = near.tree.query_nearest(
-        shapely.points(x[inside], y[inside]), return_distance=True, all_matches=False
-    )
-    usual_m = float(np.median(gaps_m))
-    return int((gaps_m <= _ON_STREET_M).sum()) * (usual_m <= _ON_STREET_M), -round(usual_m, 1)

@@ -10,7 +10,7 @@ from ..errors import InputError
 from .columns import Roles
 from .numbers import parse_numbers
 from .table import Table
-from .text import as_text, extract, fold
+from .text import as_text, contains, extract, fold, replaced
 
 POSITION_ROLES = ("x", "y", "position")
 _AXES = (
@@ -22,9 +22,11 @@ _AXES = (
 )  # fmt: skip
 _NOT_A_POSITION = re.compile(r"\b(min|minutes?|sec|seconds?)\b")
 _WKT = r"(?i)^(?:SRID=\d+;)?(?:MULTI)?(?:POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION) ?[ZM]* ?\("
+_SRID = r"^SRID=\d+;"
 _NUMBER = r"[-+]?\d+[.]\d+"
 _PAIR = rf"(?:^[(\[]?|\()\s*(?P<y>{_NUMBER})°?\s*[,; ]\s*(?P<x>{_NUMBER})°?\s*[)\]]?$"
 _GEOJSON_POINT = rf"(?:coordinates\W+|^c\()(?P<x>{_NUMBER}),\s*(?P<y>{_NUMBER})"
+_ANY_POSITION = re.compile(re.sub(r"\?P<\w>", "", f"{_WKT}|{_PAIR}|{_GEOJSON_POINT}"))
 _SEXAGESIMAL = (
     r"^(?P<before>[-NSEW])? ?(?P<d>\d{1,3}(?:\.\d+)?)(?:[°º:d ]+(?P<m>\d\d?(?:\.\d+)?)"
     r"(?:['′’:m ]+(?P<s>\d\d?(?:\.\d+)?))?)?[°º'′’\"″”s ]*(?P<after>[NSEW])?$"
@@ -67,7 +69,7 @@ def guess_positions(table: Table, *, projected: bool | None = None) -> Roles:
 def shapes(table: Table, roles: Roles) -> np.ndarray | None:
     """Return each row's shape or None, from the file's own shapes or the chosen columns."""
     if roles.get("position") and _is_shapes(table.cells[roles["position"][0]]):
-        text = as_text(table.cells[roles["position"][0]]).str.replace(r"^SRID=\d+;", "", regex=True)
+        text = replaced(as_text(table.cells[roles["position"][0]]), _SRID, "")
         parsed = shapely.from_wkt(text.to_numpy(object, na_value=None), on_invalid="ignore")
         return np.where(shapely.is_empty(parsed), np.array(None), shapely.force_2d(parsed))
     if not any(roles.get(role) for role in POSITION_ROLES):
@@ -139,23 +141,25 @@ def _pairs(headings: list[str]) -> list[tuple[str, str]]:
 
 
 def _holds_positions(values: pd.Series) -> bool:
-    if values.dtype.kind != "O":
-        return False
-    text = as_text(values.dropna().iloc[:50]).dropna()
-    forms = "|".join(re.sub(r"\?P<\w>", "?:", form) for form in (_WKT[4:], _PAIR, _GEOJSON_POINT))
-    return text.str.contains(forms, case=False).sum() > len(text) / 2
+    cells = _first_cells(values)
+    return sum(bool(_ANY_POSITION.search(cell)) for cell in cells) > len(cells) / 2
 
 
 def _is_shapes(values: pd.Series) -> bool:
-    text = as_text(values.dropna().iloc[:50])
-    return bool((text.str.contains(_WKT) & ~text.str.contains("(?i)point")).any())
+    return any(
+        re.match(_WKT, cell) and "POINT" not in cell.upper() for cell in _first_cells(values)
+    )
+
+
+def _first_cells(values: pd.Series) -> list[str]:
+    return [str(cell)[:200] for cell in values.dropna()[:50]] if values.dtype.kind == "O" else []
 
 
 def _from_text(text: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     found = extract(text, _PAIR).fillna(extract(text, _GEOJSON_POINT)).astype(float)
     x, y = found["x"].to_numpy(copy=True), found["y"].to_numpy(copy=True)
-    wkt = text.str.contains(_WKT).to_numpy(bool)
-    bare = text[wkt].str.replace(r"^SRID=\d+;", "", regex=True).to_numpy(object)
+    wkt = contains(text, _WKT)
+    bare = replaced(text[wkt], _SRID, "").to_numpy(object)
     x[wkt], y[wkt] = _centres(shapely.from_wkt(bare, on_invalid="ignore"))
     return x, y
 

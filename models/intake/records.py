@@ -14,7 +14,7 @@ from .layers import shape_kind
 from .sources import CrashSource
 from .table import Table
 from .tables import Part, open_parts, part_named, read_chosen
-from .text import as_text, fold, squash
+from .text import as_text, fold, replaced, squash
 
 # In order of preference. NHTSA's ACC_AUX has a row for each crash, with its modes.
 _PEOPLE = (
@@ -79,7 +79,7 @@ def id_text(values: pd.Series) -> pd.Series:
     text = as_text(values)
     if values.dtype.kind in "iuf":
         return text
-    return text.str.replace(r"^0*(\d+?)(?:\.0+)?$", r"\1", regex=True)
+    return replaced(text, r"^0*(\d+?)(?:\.0+)?$", r"\1")
 
 
 def read_records(source: CrashSource, base: Path) -> Records:

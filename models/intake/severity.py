@@ -116,6 +116,10 @@ def read_severity(records: Records, roles: Roles, chosen: Meanings, codes: Codes
             f"Read as fatal, since someone is counted as killed, though the severity column says "
             f"otherwise: {count(raised, 'row')}."
         )
+    # Codes that may tell A from C must not be passed over for a bare count of the injured.
+    passed_over = found.untold & np.isnan(stated) & (found.rank == RANKS[UNSTATED])
+    if passed_over.sum() > (found.rank < RANKS["O"]).sum() / 4:
+        found.rank[passed_over], found.must_ask = np.nan, True
     found.notices += _unstated_notices(found, roles)
     found.meanings = [
         replace(m, **{k: "C" for k in ("means", "guess") if getattr(m, k) == UNSTATED})

@@ -1,8 +1,10 @@
-"""Work out which of several files is which: crashes, people, streets, boundary or zones."""
+"""Work out which of several files is which: crashes, people, streets, areas or a transit feed."""
 
 import re
 from dataclasses import dataclass
 from pathlib import Path
+
+import pandas as pd
 
 from ..errors import InputError
 from .columns import find_column
@@ -66,16 +68,18 @@ def add_files(inputs: Inputs, paths: list[str], base: Path) -> tuple[Inputs, lis
 def placed(inputs: Inputs, role: str, path: str, layer: str | None) -> Inputs:
     """Return the inputs with a file added in a role."""
     if role == "crashes":
-        return inputs.changed(crashes=[*inputs.crashes, CrashSource(path=path, layer=layer)])
-    source = (StreetSource if role == "streets" else Source)(path=path, layer=layer)
-    return inputs.changed(**{role: source})
+        crashes = [*inputs.crashes, CrashSource(path=path, layer=layer)]
+        return inputs.changed(crashes=crashes, download_fars=None)
+    if role == "streets":
+        return inputs.changed(streets=StreetSource(path=path, layer=layer), download_streets=False)
+    return inputs.changed(**{role: Source(path=path, layer=layer)})
 
 
 def identify(path: str, base: Path) -> list[Found]:
     """Return what a file holds. Its layers are told apart only where that is clear."""
     with open_parts(base / path) as parts:
         if {"stops.txt", "routes.txt"} <= {Path(part.name).name for part in parts}:
-            raise InputError("This is a transit feed (GTFS).", "Add it on the Transit page.")
+            return [Found(path, None, "stops", Table(pd.DataFrame()))]
         starts = {part.name: part.peek() for part in parts} if len(parts) > 1 else {}
         starts = {name: start for name, start in starts.items() if start}
         if not starts:

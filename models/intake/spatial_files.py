@@ -46,6 +46,8 @@ _FAULTS = (
     OSError,
     ValueError,
     NotImplementedError,
+    RecursionError,
+    KeyError,
 )
 
 
@@ -148,7 +150,7 @@ def read_parquet(path: Path) -> Table:
         limits.check_rows(about.num_rows)
         groups = map(about.row_group, range(about.num_row_groups))
         limits.check_unpacked(sum(group.total_byte_size for group in groups))
-        read = gpd.read_parquet if b"geo" in (about.metadata or {}) else pd.read_parquet
+        read: Any = gpd.read_parquet if b"geo" in (about.metadata or {}) else pd.read_parquet
         frame = read(stream)
         return _table(frame.reset_index(drop=not any(frame.index.names), allow_duplicates=True))
 

@@ -9,7 +9,7 @@ from ..formatting import count
 from ..vocabulary import METRES_PER_MILE
 from .columns import Roles, find_column, find_columns, knowledge
 from .numbers import parse_numbers
-from .text import as_text, extract, fold, spread
+from .text import as_text, contains, extract, fold, matches, replaced, spread
 
 # Values outside these ranges are codes for "not known".
 _RANGES = {"traffic": (1, 600_000), "speed": (3, 140), "lanes": (1, 20)}
@@ -25,7 +25,7 @@ def guess_attribute_columns(cells: pd.DataFrame, taken: list[str]) -> Roles:
 
     def first(role: str, pattern: str = ".") -> list[str]:
         found = (name for name in find_columns(cells, headings[role]) if name not in taken)
-        holding = (n for n in found if as_text(cells[n].dropna()[:500]).str.contains(pattern).any())
+        holding = (n for n in found if contains(as_text(cells[n].dropna()[:500]), pattern).any())
         return [name] if (name := next(holding, None)) else []
 
     roles = {role: first(role, r"[1-9]") for role in _RANGES}
@@ -89,17 +89,17 @@ def street_measures(
 def _one_name(values: pd.Series) -> pd.Series:
     codes, distinct = pd.factorize(as_text(values))
     names = pd.Series(distinct, dtype="str")
-    listed = names.str.match(r"""[\[{(]\s*['"]""")
+    listed = contains(names, r"""^[\[{(]\s*['"]""")
     # A stored list has no fixed order, so the first in the alphabet is taken.
     names[listed] = [
         min((a or b for a, b in _QUOTED.findall(text)), default=text).replace("\\", "")
         for text in names[listed]
     ]
-    names = names.str.replace(r"^\(\d+:([^,)]*).*\)$|^([^;&]*);.*", r"\1\2", regex=True)
-    names = names.str.replace(r"\s+", " ", regex=True).str.strip()
+    names = replaced(names, r"^\(\d+:([^,)]*).*\)$|^([^;&]*);.*", r"\1\2")
+    names = replaced(names, r"[\s\pZ]+", " ").str.strip()
     accented = ~names.str.isascii()
     names[accented] = names[accented].str.normalize("NFC")
-    return spread(names.mask(names.str.fullmatch(_NO_NAME) | (names == "")), codes, values.index)
+    return spread(names.mask(matches(names, _NO_NAME) | (names == "")), codes, values.index)
 
 
 def _leading_numbers(values: pd.Series) -> pd.Series:

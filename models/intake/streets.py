@@ -40,6 +40,7 @@ class StreetFile:
     name: str
     source: StreetSource
     streets: gpd.GeoDataFrame
+    crs_name: str
     headings: list[str]
     roles: Roles
     classes: list[Meaning]
@@ -48,8 +49,7 @@ class StreetFile:
     @cached_property
     def landmarks(self) -> Landmarks:
         """The lines, for placing the study's other files."""
-        shapes = np.asarray(self.streets.geometry.array)
-        return Landmarks(shapes[self.streets["status"] != NO_LINE], self.streets.crs)
+        return Landmarks.in_metres(self.streets.geometry[self.streets["status"] != NO_LINE])
 
 
 def read_street_file(source: StreetSource, base: Path, near: Landmarks | None = None) -> StreetFile:
@@ -92,7 +92,7 @@ def read_street_file(source: StreetSource, base: Path, near: Landmarks | None = 
         columns=columns.as_settings(roles, guessed),
         classes=meanings.as_settings(found),
     )
-    return StreetFile(name, resolved, streets, list(cells), roles, found, notices)
+    return StreetFile(name, resolved, streets, layer.crs.name, list(cells), roles, found, notices)
 
 
 def _classes(

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -17,15 +18,22 @@ _NO_VALUE = (
     *("\\n", "<na>", "#n/a", "#null!", "#value!", "#ref!", "#div/0!", "#num!", "#name?"),
 )
 # "None" is not among them: in an injury column it is an answer.
-BLANKS = sorted({form for v in _NO_VALUE for form in (v, v.upper(), v.title(), "NaN", "NaT")})
-_PADDING = " \t\n\r\x00\xa0\u200b\u3000\ufeff"
+_BLANKS = sorted({form for v in _NO_VALUE for form in (v, v.upper(), v.title(), "NaN", "NaT")})
+_TEXT = pa.large_string()
+_IS_BLANK = compute.SetLookupOptions(pa.array(_BLANKS, _TEXT))
+_TRIM = compute.TrimOptions(" \t\n\r\x00\xa0\u200b\u3000\ufeff")
 _WHOLE_NUMBER = re.compile(r"([-+]?\d{1,15})(?:[.,]0*)?")
 
 
 def trimmed(values: pd.Series) -> pd.Series:
     """Return text without padding, and with "No Data" and its like missing."""
-    values = values.str.strip(_PADDING)
-    return values.mask(values.isin(BLANKS))
+    # Arrow is called directly, since tables have hundreds of columns and pandas is slow to start.
+    text = compute.call_function("utf8_trim", [pa.array(values, _TEXT)], _TRIM)
+    blank = compute.call_function("is_in", [text], _IS_BLANK)
+    text = compute.call_function("if_else", [blank, None, text])
+    result = pd.Series(pd.array(text, dtype="str"), values.index, name=values.name)
+    result.attrs = values.attrs
+    return result
 
 
 def as_text(values: pd.Series) -> pd.Series:
@@ -56,13 +64,35 @@ def spread(labels: Sequence[str | None], codes: np.ndarray, index: pd.Index) -> 
 def extract(values: pd.Series, pattern: str) -> pd.DataFrame:
     """Return a pattern's named groups. Many times faster than pandas' own `extract`."""
     found = compute.call_function(
-        "extract_regex", [pa.array(values, pa.string())], compute.ExtractRegexOptions(pattern)
+        "extract_regex", [pa.array(values, _TEXT)], compute.ExtractRegexOptions(pattern)
     )
     columns = zip(found.type, found.flatten(), strict=True)
-    frame = pd.DataFrame({group.name: pd.Series(cells, dtype="str") for group, cells in columns})
-    return frame.mask(frame == "").set_axis(values.index)
+    groups = {group.name: pd.Series(cells, dtype="str") for group, cells in columns}
+    return pd.DataFrame({name: text.mask(text == "") for name, text in groups.items()}).set_axis(
+        values.index
+    )
 
 
+def contains(values: pd.Series, pattern: str) -> np.ndarray:
+    """Say which texts hold a pattern. pandas' own methods often fall back to a Python loop."""
+    options = compute.MatchSubstringOptions(pattern)
+    found = compute.call_function("match_substring_regex", [pa.array(values, _TEXT)], options)
+    return found.fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def matches(values: pd.Series, pattern: str) -> np.ndarray:
+    """Say which texts are a pattern from start to end."""
+    return contains(values, f"^(?:{pattern})$")
+
+
+def replaced(values: pd.Series, pattern: str, by: str) -> pd.Series:
+    """Return the texts with each match of a pattern replaced."""
+    options = compute.ReplaceSubstringOptions(pattern, by)
+    text = compute.call_function("replace_substring_regex", [pa.array(values, _TEXT)], options)
+    return pd.Series(pd.array(text, dtype="str"), values.index, name=values.name)
+
+
+@lru_cache(maxsize=1 << 16)
 def fold(text: str) -> str:
     """Return lower-case words with no accents or punctuation. "01" and "1.0" are both "1"."""
     text = unicodedata.normalize("NFKD", text).strip()
