@@ -1,6 +1,6 @@
 """Bias and interval coverage of each before-after method, on synthetic sites.
 
-    python benchmarks/evaluation.py [--runs 100] [--only WORD]
+    python benchmarks/evaluation.py [methods] [recommendation] [--runs 30] [--only WORD]
 
 Prints Markdown tables. A cell is the mean error of theta in points, then the percent of 95%
 intervals that hold the truth. The Stan methods are too slow to repeat, unless --stan is given.
@@ -54,6 +54,11 @@ AWKWARD = {
     "Drifting risk, treated sites only": World(lasting=0.3, drift=0.5, untreated=0),
     "Picked on the last year, treated sites only": replace(BOTH, pick="last", untreated=0),
 }
+GROUPS = {
+    "With untreated sites": {name: world for name, world in CORE.items() if world.untreated},
+    "Treated sites only": {name: world for name, world in CORE.items() if not world.untreated},
+    "Awkward cases": AWKWARD,
+}
 
 
 def trial(world: World, theta: float, seed: int, *, every: bool, stan: bool) -> list[dict]:
@@ -70,7 +75,6 @@ def trial(world: World, theta: float, seed: int, *, every: bool, stan: bool) -> 
         estimates["recommended"] = best
     return [
         {"method": name, "error": 100 * (e.theta - theta), "covers": e.low <= theta <= e.high}
-        | {"mean_weight": e.details.get("mean_weight")}
         for name, e in estimates.items()
     ]
 
@@ -81,7 +85,7 @@ def repeat(worlds: dict[str, World], runs: int, *, every: bool, stan: bool = Fal
         {"world": name, "theta": theta, **row}
         for name, world in worlds.items()
         for theta in (1.0, EFFECT)
-        for run in range(runs if theta == 1 else max(runs // 2, 1))
+        for run in range(runs if theta == 1 else max(runs // 3, 1))
         for row in trial(world, theta, 1000 * sum(name.encode()) + run, every=every, stan=stan)
     )
 
@@ -99,7 +103,12 @@ def cells(trials: pd.DataFrame, keys: list[str]) -> pd.Series:
 def show(title: str, table: pd.DataFrame) -> None:
     """Print a table as Markdown."""
     rows = [["", *table.columns], ["---"] * (table.shape[1] + 1), *table.fillna("–").itertuples()]
-    print(f"\n{title}\n", *("| " + " | ".join(map(str, row)) + " |" for row in rows), sep="\n")
+    print(
+        f"\n{title}\n",
+        *("| " + " | ".join(map(str, row)) + " |" for row in rows),
+        sep="\n",
+        flush=True,
+    )
 
 
 def compare_methods(worlds: dict[str, World], runs: int, stan: bool) -> None:
@@ -109,9 +118,10 @@ def compare_methods(worlds: dict[str, World], runs: int, stan: bool) -> None:
         show(f"Every method, true theta {theta}", found[theta].unstack(sort=False)[list(worlds)])
 
 
-def try_recommendation(worlds: dict[str, World], runs: int) -> None:
+def try_recommendation(title: str, worlds: dict[str, World], runs: int) -> None:
     """Print the naive and the recommended results."""
     trials = repeat(worlds, runs, every=False)
+    trials = pd.concat([trials, trials.assign(world="All of these")])
     found = cells(trials, ["method", "theta", "world"]).sort_index()
     best = trials[(trials["method"] == "recommended") & (trials["theta"] == 1)]
     columns = {
@@ -120,7 +130,7 @@ def try_recommendation(worlds: dict[str, World], runs: int) -> None:
         f"Recommended, theta {EFFECT}": found["recommended", EFFECT],
         "Spread": best.groupby("world")["error"].std().round().astype("Int64"),
     }
-    show("The recommended method", pd.DataFrame(columns).reindex(list(worlds)))
+    show(title, pd.DataFrame(columns).reindex([*worlds, "All of these"]))
 
 
 def vary_weight(runs: int) -> None:
@@ -149,7 +159,8 @@ def vary_weight(runs: int) -> None:
 def main() -> None:
     """Run the experiments whose names hold the --only word."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=100)
+    parser.add_argument("parts", nargs="*", default=["methods", "recommendation"])
+    parser.add_argument("--runs", type=int, default=30)
     parser.add_argument("--only", default="")
     parser.add_argument("--stan", action="store_true")
     options = parser.parse_args()
@@ -157,12 +168,14 @@ def main() -> None:
     def chosen(worlds: dict[str, World]) -> dict[str, World]:
         return {n: w for n, w in worlds.items() if options.only.lower() in n.lower()}
 
-    if papers := chosen(PAPERS):
+    if "methods" in options.parts and (papers := chosen(PAPERS)):
         compare_methods(papers, options.runs, options.stan)
-    if others := chosen(CORE | AWKWARD):
-        try_recommendation(others, options.runs)
-    if "Fisher and Gallagher" in papers:
-        vary_weight(max(options.runs // 20, 1))
+        if "Fisher and Gallagher" in papers:
+            vary_weight(max(options.runs // 10, 1))
+    if "recommendation" in options.parts:
+        for title, worlds in GROUPS.items():
+            if chosen(worlds):
+                try_recommendation(title, chosen(worlds), options.runs)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The Evaluate page: did a treatment work?"""
 
+import time
 from io import BytesIO
 from typing import Any
 
@@ -24,6 +25,8 @@ from .evaluate_result import result
 
 KIND = "evaluate"
 POLL_MS = 700
+# A failure is shown to someone who comes back within this time.
+RECENT_S = 600
 
 
 def layout(visit: Visit) -> Component:
@@ -37,6 +40,9 @@ def layout(visit: Visit) -> Component:
     body = None if shown is None else result(study, shown)
     if not saved and not visit.can_edit:
         body = kit.empty("No evaluations yet", "An editor can add one.", icon="evaluate")
+    status = _progress(running) if running else None
+    if job and job.state == "failed" and time.time() - (job.ended or 0) < RECENT_S:
+        status = kit.notice(job.error, "error", "The last evaluation could not be made")
     chooser = dmc.Select(
         id="evaluate-saved",
         data=_options(saved),
@@ -55,7 +61,7 @@ def layout(visit: Visit) -> Component:
     )
     return kit.page(
         "Evaluate",
-        html.Div(_progress(running) if running else None, id="evaluate-status"),
+        html.Div(status, id="evaluate-status"),
         html.Div(
             kit.row(
                 kit.button("Cancel", "evaluate-cancel", "secondary", disabled=not visit.can_edit)

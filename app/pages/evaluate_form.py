@@ -13,7 +13,8 @@ from ...models.evaluation.treated import main_files
 from ...models.formatting import count
 from ...models.intake.columns import find_column
 from ...models.intake.tables import read_table
-from ...models.vocabulary import MODE_LABELS
+from ...models.planning.costs import crash_cost
+from ...models.vocabulary import MODE_LABELS, SEVERITY_LABELS
 from ..server.guard import callback, clientside
 from ..server.upload_box import upload_box, uploaded
 from ..store.study import Study
@@ -28,7 +29,7 @@ FIELDS |= dict.fromkeys(
     (
         *("source", "name", "only", "date-column", "completed", "crs", "count-column", "counted"),
         *("treated-from", "measure", "criterion", "mode", "severities", "picked", "picked-years"),
-        *("years", "months", "cost"),
+        *("years", "months", "price", "cost"),
     ),
     "value",
 )
@@ -38,6 +39,7 @@ PARTS = {
     "evaluate-for-study": ["study"],
     "evaluate-for-points": ["points"],
     "evaluate-for-table": ["table"],
+    "evaluate-for-price": ["table", "points"],
     "evaluate-for-years": ["study", "points"],
 }
 
@@ -71,6 +73,11 @@ def form(study: Study) -> Component:
     if study.has_results:
         sources = {"study": "Places in this study"} | sources
     source = next(iter(sources))
+    prices = {"none": "Do not price them"} | {
+        s: f"{SEVERITY_LABELS[s]} crash" for s in SEVERITY_LABELS
+    }
+    if study.has_results:
+        prices["mean"] = "This study's average crash"
 
     def part(id: str, *children: Any) -> Component:
         return html.Div(kit.stack(*children), id=id, hidden=source not in PARTS[id])
@@ -123,6 +130,7 @@ def form(study: Study) -> Component:
         kit.row(
             _select("picked", "How were the places picked?", PICKED, 300),
             _text("picked-years", "From which years' crashes?", "If known: 2014-2016"),
+            part("evaluate-for-price", _select("price", "Price each one as", prices, 220)),
             _text("name", "Name this evaluation", "Road diets of 2017", 260),
         ),
         kit.folded(
@@ -131,7 +139,7 @@ def form(study: Study) -> Component:
                 _number(
                     "months", "Months of construction to leave out", "3 for places, 0 for a table"
                 ),
-                _number("cost", "Cost of one crash, $", "From the study's costs"),
+                _number("cost", "Your own cost of one crash, $", "None"),
                 part("evaluate-for-years", _text("years", "Years to compare", "All")),
             ),
             dmc.Switch(
@@ -198,6 +206,17 @@ def _read_sites(study: Study, drop: Any) -> tuple[Any, ...]:
     return note, columns, None if counts else find_column(table, "value", "speed")
 
 
+def _price(study: Study, values: dict[str, Any]) -> float | None:
+    """Return the chosen cost of one crash. A study's own crashes are priced by their severity."""
+    if values["source"] == "study":
+        return None
+    if values["price"] == "mean":
+        results = study.results()
+        crashes = results.observed("all").sum(axis=0)
+        return float(crash_cost(crashes / crashes.sum(), results.settings.costs)) or None
+    return study.settings.costs.per_crash.model_dump().get(values["price"]) or None
+
+
 def job_params(study: Study, values: dict[str, Any], default_name: str) -> dict[str, Any]:
     """Return the parameters of the job that the form's values ask for."""
     values = {k: v.strip() if isinstance(v, str) else v for k, v in values.items()}
@@ -208,7 +227,7 @@ def job_params(study: Study, values: dict[str, Any], default_name: str) -> dict[
         "picked_for_crashes": values["picked"] != "other",
         "picked_years": year_range(values["picked-years"]),
         "construction_months": values["months"],
-        "cost_per_crash": values["cost"],
+        "cost_per_crash": values["cost"] or _price(study, values),
         "sampled": values["sampled"],
     }
     if values["source"] == "table":

@@ -28,14 +28,16 @@ def evaluation_pdf(study: Study, evaluation: Evaluation) -> bytes:
     for title, rows in display.model_tables(evaluation).items():
         blocks += [Heading(title), Table(["", "Estimate", "95% interval"], rows, "wrr")]
     if blocks:
-        parts.append(Section("Model details", blocks))
+        parts.append(Section("Model details", blocks, new_page=False))
     name = study.settings.name
     warning = "Synthetic data" if study.settings.synthetic else ""
     return typeset(Document("Before-after evaluation", name, name, parts, warning=warning))
 
 
 def _section(study: Study, evaluation: Evaluation, *, new_page: bool = True) -> Section:
-    figures = [(value, label) for label, value, _ in wording.key_figures(evaluation)]
+    figures = [
+        (value, f"{label} ({note})") for label, value, note in wording.key_figures(evaluation)
+    ]
     cautions = [OUTDATED] * is_outdated(study, evaluation) + evaluation.cautions
     blocks: list = [Lead(evaluation.headline), *([Stats(figures)] if figures else [])]
     blocks += [Text(f"{evaluation.anyway} {wording.basis(evaluation)}"), *map(Note, cautions)]

@@ -98,7 +98,7 @@ def placebo(panel: Panel, recommended: str | None) -> Finding:
         done=start,
         picked_years=None,
     ).subset(seen)
-    if recommended == "did_clean_years" and panel.picked_for_crashes:
+    if recommended in ("did_clean_years", "midway") and panel.picked_for_crashes:
         recommended = "matched_reversion"
     plain, found = naive(pretence), FOR_COUNTS[str(recommended)](pretence)
     passed = found.low <= 1 <= found.high

@@ -4,11 +4,12 @@ N is negative binomial with mean L and overdispersion a, and a site's level last
 """
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 from .classic import moment_overdispersion, naive
 from .outcome import Estimate, Z, from_interval
 from .panel import Panel, require
+from .performance import log_chance
 
 LEAST_SITES = 10
 
@@ -66,10 +67,11 @@ def truncated_likelihood(panel: Panel) -> Estimate:
 
     def cost(logs: np.ndarray) -> float:
         mean, k, theta = np.exp(logs)
-        p = k / (k + mean)
-        entering = stats.nbinom.logpmf(before, k, p) - stats.nbinom.logsf(criterion, k, p)
-        rate = k / mean + 1
-        later = stats.nbinom.logpmf(after, k + before, rate / (rate + theta * scale))
+        chance = special.betainc(criterion + 1, k, mean / (k + mean))
+        if chance <= 0:
+            return 1e12
+        entering = log_chance(before, k, mean) - np.log(chance)
+        later = log_chance(after, k + before, theta * scale * (k + before) / (k / mean + 1))
         total = -(entering + later).sum()
         return total if np.isfinite(total) else 1e12
 

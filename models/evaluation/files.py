@@ -6,6 +6,7 @@ from typing import Any
 
 import geopandas as gpd
 
+from ..errors import InputError
 from ..intake.files import about
 from ..intake.layers import read_layer
 from ..intake.tables import read_table
@@ -38,7 +39,8 @@ def evaluate_files(
             evaluation = evaluate_sites(read[0], progress=progress, **choices)
     elif crashes is not None:
         PointChoices.parse(choices)
-        read = [read_layer(crashes, crs=crash_crs), read_places(places, drawn)]
+        treated = read_places(places, drawn)
+        read = [_read_crashes(crashes, crash_crs, treated), treated]
         evaluation = evaluate_points(read[0], read[1], progress=progress, **choices)
     else:
         assert results is not None
@@ -47,3 +49,14 @@ def evaluate_files(
         evaluation = evaluate_places(results, read[0], progress=progress, **choices)
     guesses = [notice for frame in read for notice in frame.attrs.get("notices", [])]
     return evaluation.model_copy(update={"notices": guesses + evaluation.notices})
+
+
+def _read_crashes(path: Path, crs: str | None, places: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    try:
+        return read_layer(path, crs=crs, near=places)
+    except InputError as error:
+        if "--crash-crs" not in error.remedy:
+            raise
+        # Intake's remedy points to a study's inputs, and this file is not among them.
+        remedy = "Give its EPSG code under “Coordinate system”, or with --crash-crs."
+        raise InputError(error.cause, remedy, error.file) from None

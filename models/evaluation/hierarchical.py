@@ -16,6 +16,7 @@ from .road_types import RoadTypes, fit_road_types
 MOST_SITES = 1000
 MOST_GROUPS = 4
 BANDS = 4
+THINNING = 16
 
 
 def hierarchical(panel: Panel, runner: Runner = "auto") -> Estimate:
@@ -41,25 +42,30 @@ def hierarchical(panel: Panel, runner: Runner = "auto") -> Estimate:
         groups, counts, size, fitted, truncated=panel.only_with_crashes, runner=runner
     )
 
-    def rates(sites: np.ndarray, periods: np.ndarray) -> np.ndarray:
+    def rates(model: RoadTypes, sites: np.ndarray, periods: np.ndarray) -> np.ndarray:
         """Draw the sites' yearly rates, given their crashes in some periods."""
         prior = model.mean(sites, size[sites]) / time[sites]
         seen, over = panel.totals(periods)[0][sites], (exposure * periods).sum(axis=1)[sites]
         return random.gamma(model.shape + seen, 1 / (model.shape / prior + over))
 
-    time_after = (exposure * panel.after).sum(axis=1)
-    if panel.only_with_crashes:
-        sites = np.flatnonzero(panel.treated & recorded)
-        expected = _weighted(panel, model, sites, size) @ ratio(time_after, time)[sites]
-    else:
-        sites = np.flatnonzero(panel.treated)
-        expected = rates(sites, panel.before) @ time_after[sites]
+    def total_after(model: RoadTypes, group: np.ndarray) -> np.ndarray:
+        sites, time_after = np.flatnonzero(group & recorded), (exposure * panel.after).sum(axis=1)
+        if panel.only_with_crashes:
+            return _weighted(panel, model, sites, size) @ ratio(time_after, time)[sites]
+        return rates(model, sites, panel.before) @ time_after[sites]
+
+    expected = total_after(model, panel.treated)
+    # The untreated sites' change holds their own rebound, which the model's prediction takes out.
+    later = panel.totals(panel.after)[0][panel.controls & (time > 0)].sum()
+    predicted = total_after(model.thinned(THINNING), panel.controls)
+    if later and predicted.all():
+        expected *= random.gamma(later, size=len(expected)) / np.resize(predicted, len(expected))
     require(expected.all(), "The treated sites had no crashes in the years fitted.")
     tables = {VARIANCE: model.deviations()}
     if held.any():
         # The busiest tenth is where a model that shrinks wrongly shows it.
         busy = fitted[np.argsort(-counts[fitted], kind="stable")[: max(len(fitted) // 10, 5)]]
-        predicted = random.poisson(rates(busy, training) @ (exposure @ held)[busy])
+        predicted = random.poisson(rates(model, busy, training) @ (exposure @ held)[busy])
         actual = float(panel.totals(held)[0][busy].sum())
         tables[HELD_OUT] = {"Predicted": summarize(predicted), "Recorded": (actual,) * 3}
     return from_interval(

@@ -78,10 +78,10 @@ def ancova(panel: Panel) -> Estimate:
 
 
 def adjusted_change(before: np.ndarray, after: np.ndarray, criterion: float) -> np.ndarray:
-    """Return naive + (1 - r) s f(d) / (1 - F(d)), along the last axis."""
-    s, s_after = (np.maximum(x.std(axis=-1, ddof=1), 1e-9) for x in (before, after))
+    """Return naive + (1 - r) s f(d) / (1 - F(d)), along the last axis. s divides by n."""
+    s, s_after = (np.maximum(x.std(axis=-1), 1e-9) for x in (before, after))
     products = (before - before.mean(axis=-1, keepdims=True)) * after
-    r = products.sum(axis=-1) / (before.shape[-1] - 1) / (s * s_after)
+    r = products.mean(axis=-1) / (s * s_after)
     d = (criterion - before.mean(axis=-1)) / s
     hazard = np.exp(stats.norm.logpdf(d) - stats.norm.logsf(d))
     return (after - before).mean(axis=-1) + (1 - r) * s * hazard

@@ -33,7 +33,6 @@ class Estimate(Strict):
     delta_low: float
     delta_high: float
     label: str = ""
-    note: str = ""
     convergence: str = ""
     details: dict[str, float] = Field(default_factory=dict)
     # Named sets of labelled spans: a variance plot, coefficients, forecasts.

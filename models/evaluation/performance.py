@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, stats
+from scipy import optimize, special
 from statsmodels.genmod import families
 from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -76,19 +76,25 @@ def _regress(y: np.ndarray, x: np.ndarray, offset: np.ndarray) -> tuple[np.ndarr
             warnings.simplefilter("ignore")
             model = GLM(y, x, families.NegativeBinomial(alpha=a), offset=offset)
             try:
-                fit = model.fit(start_params=coefficients, maxiter=25, tol=1e-4)
+                fit = model.fit(start_params=coefficients, maxiter=25, tol=1e-6)
             except ValueError:
                 break
         coefficients, previous, a = fit.params, a, _overdispersion(y, fit.mu)
-        if abs(np.log(a / previous)) < 0.01:
+        if abs(np.log(a / previous)) < 1e-3:
             break
     require(coefficients is not None, "Crashes could not be related to the sites' traits.")
     return np.asarray(coefficients), a
 
 
+def log_chance(y: np.ndarray, shape: np.ndarray | float, mean: np.ndarray | float) -> np.ndarray:
+    """Return the negative binomial log probability. scipy.stats is too slow inside a search."""
+    ways = special.gammaln(y + shape) - special.gammaln(shape) - special.gammaln(y + 1)
+    return ways + special.xlogy(y, mean / (mean + shape)) - shape * np.log1p(mean / shape)
+
+
 def _overdispersion(y: np.ndarray, mean: np.ndarray) -> float:
     def cost(log_a: float) -> float:
-        return -stats.nbinom.logpmf(y, np.exp(-log_a), 1 / (1 + np.exp(log_a) * mean + 1e-12)).sum()
+        return -log_chance(y, np.exp(-log_a), mean).sum()
 
-    best = optimize.minimize_scalar(cost, bounds=(-8, 5), options={"xatol": 1e-3})
+    best = optimize.minimize_scalar(cost, bounds=(-8, 5), options={"xatol": 1e-4})
     return float(np.exp(best.x))

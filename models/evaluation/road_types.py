@@ -1,6 +1,6 @@
 """Auerbach's hierarchical model of crashes by type of road (stan/road_types.stan)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -38,6 +38,16 @@ class RoadTypes:
         for name, effects in self.effects.items():
             log_mean = log_mean + effects[:, self.type_of[name][cells]]
         return np.exp(log_mean)
+
+    def thinned(self, step: int) -> "RoadTypes":
+        """Return the model with only every `step`th draw."""
+        return replace(
+            self,
+            base=self.base[::step],
+            exposure_slope=self.exposure_slope[::step],
+            shape=self.shape[::step],
+            effects={name: effects[::step] for name, effects in self.effects.items()},
+        )
 
     def chance_of_any(self, mean: np.ndarray) -> np.ndarray:
         """Return P(X > 0)."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..arrays import ratio
 from .classic import hauer
 from .outcome import Estimate
 from .panel import Panel, require
@@ -32,13 +33,19 @@ def robbins(panel: Panel) -> Estimate:
         x[thin].sum() <= MOST_THIN_SHARE * x.sum(),
         "Too few sites share the treated sites' counts. It suits rare crashes, such as deaths.",
     )
-    exposure = (panel.exposure * panel.trend)[panel.treated]
-    scale = (exposure * panel.after[panel.treated]).sum(axis=1) / (exposure @ panel.early)
-    rates = robbins_rates(sites_with)
-    expected = scale @ np.where(thin, x, rates[x])
+    rates = np.r_[robbins_rates(sites_with), 0]
+    every = np.where(alike, counts, 0).astype(int)
+    levels = np.where(sites_with[every] < LEAST_PEERS, every, rates[every])
+    exposure = panel.exposure * panel.trend
+    scale = ratio((exposure * panel.after).sum(axis=1), exposure @ panel.early)
+    # The untreated sites' change holds their own rebound, which their Robbins rates take out.
+    controls = panel.controls & alike
+    later = panel.totals(panel.after)[0][controls].sum()
+    predicted = (scale * levels)[controls].sum()
+    scale = scale[panel.treated] * (later / predicted if later and predicted else 1)
+    expected = scale @ levels[panel.treated]
     # The delta method, with each n(x) Poisson.
-    by_count = np.bincount(x[~thin], scale[~thin], len(rates)) * rates
-    variance = by_count**2 @ (
-        1 / np.maximum(sites_with[1:], 1) + 1 / np.maximum(sites_with[:-1], 1)
-    )
-    return hauer(panel.observed, expected, variance + scale[thin] ** 2 @ x[thin])
+    by_count = (np.bincount(x[~thin], scale[~thin], len(rates)) * rates)[:-1]
+    noise = 1 / np.maximum(sites_with, 1)
+    variance = by_count**2 @ (noise[1:] + noise[:-1]) + scale[thin] ** 2 @ x[thin]
+    return hauer(panel.observed, expected, variance + (expected**2 / later if later else 0))

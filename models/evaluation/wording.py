@@ -133,18 +133,19 @@ def key_figures(evaluation: Evaluation) -> list[tuple[str, str, str]]:
     figures.append(
         (f"Recorded in {years_after(evaluation)}", f"{evaluation.observed:,.0f}", expected)
     )
+    doubt = ", unproven" * (evaluation.verdict == "unclear")
     saved = (-best.delta, -best.delta_high, -best.delta_low)
     value, low, high = (f"{n:,.0f}".replace("-", "−") if round(n) else "0" for n in saved)
     figures.append(
         (
-            f"{evaluation.counted[:1].upper()}{evaluation.counted[1:]} prevented",
+            f"{evaluation.counted[:1].upper()}{evaluation.counted[1:]} prevented{doubt}",
             value,
             f"{low} to {high}",
         )
     )
     if cost := evaluation.cost_per_crash:
         value, low, high = (dollars(n * cost).replace("-", "−") for n in saved)
-        figures.append(("Cost saved", value, f"{low} to {high}, at {dollars(cost)} each"))
+        figures.append((f"Cost saved{doubt}", value, f"{low} to {high}, at {dollars(cost)} each"))
     return figures
 
 

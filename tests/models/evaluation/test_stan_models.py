@@ -73,7 +73,7 @@ def test_road_types_recovers_simulated_effects(truncated, runner):
     crashes = random.poisson(mean * random.gamma(8, 1 / 8, 4000))
     fitted = crashes >= truncated
     model = road_types.fit_road_types(
-        groups, crashes, exposure, fitted, truncated=truncated, draws=250, runner=runner
+        groups, crashes, exposure, fitted, truncated=truncated, draws=300, chains=2, runner=runner
     )
     found = model.mean(np.arange(4000), exposure).mean(axis=0)
     assert (found / mean).mean() == pytest.approx(1, abs=0.1)
@@ -84,14 +84,28 @@ def test_road_types_recovers_simulated_effects(truncated, runner):
     assert deviations["light"][0] < 0.2
 
 
+def test_road_types_converges_on_twelve_cities(shared_data):
+    # benchmarks/evaluation_real.py fits all eight groups, which takes minutes.
+    deaths = pd.read_csv(shared_data / "before_after" / "twelve_cities.csv")
+    fit = road_types.fit_records(
+        deaths, groups=["CITY", "SLIM"], year="YEAR", exposure="EXPR", weight="WGHT", chains=2
+    )
+    assert fit.model.diagnostics.converged
+    assert fit.held_out[1] < fit.observed == 445 < fit.held_out[2]
+
+
 def typed(world, theta):
     table = world.table(theta, seed=1)
     return table.assign(kind=np.where(table["site"] % 2, "Arterial", "Local"))
 
 
 def test_hierarchical_estimate_and_held_out_year():
-    estimate = hierarchical(panel_of(typed(World(lasting=0.6), 0.7)))
-    assert estimate.theta == pytest.approx(0.7, abs=0.06)
+    panel = panel_of(typed(World(lasting=0.6), 0.7))
+    estimate = hierarchical(panel)
+    # With the true gamma prior, a site with y crashes in three years expects this many again.
+    earlier = panel.totals(panel.before)[0][panel.treated]
+    assert estimate.expected == pytest.approx(((earlier + 1 / 0.6) / (1 + 1 / 5.4)).sum(), rel=0.06)
+    assert estimate.high < 0.8
     (_, low, high), (recorded, *_) = estimate.tables[HELD_OUT].values()
     assert low < recorded < high
     assert "R-hat" in estimate.convergence
