@@ -35,7 +35,7 @@ _SOURCE, _GRID, _SEARCH, _ADD, _UPLOAD, _READ = (
 _MOST_ROWS = 3000
 _COLUMNS = (
     Column("rank", "Rank", "rank", width=54),
-    Column("place", "Place"),
+    Column("place", "Place", extra=tables.TWO_LINES),
     Column("annual_cost", "Cost a year", "dollars", width=74),
 )
 
@@ -91,6 +91,7 @@ def _listing(visit: Visit, source: str) -> list[Any]:
             height="fill",
             select="many",
             row_id="key",
+            rowHeight=46,
             empty="There are none",
             selectionColumnDef={"width": 36},
         ),

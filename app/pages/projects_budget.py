@@ -32,13 +32,13 @@ from .projects_downloads import sheets_link, workbook_link
 MAP = maps.Map("projects-budget")
 _RESULT, _PICTURES, _CURVE = (f"projects-{part}" for part in ("programme", "pictures", "curve"))
 _COLUMNS = (
-    Column("name", "Project", extra={"flex": 2}),
-    Column("treatments", "Treatments"),
+    Column("name", "Project", extra={"minWidth": 220}),
     Column("decision", "Decision", width=140),
     Column("construction_cost", "To build", "dollars", width=90),
     Column("severe_avoided", "Deaths and serious injuries avoided", "number", width=140),
     Column("present_benefit", "Present benefit", "dollars", width=90),
     Column("ratio", "Benefit ÷ cost", "number", width=80),
+    Column("treatments", "Treatments", extra={"minWidth": 200}),
 )
 
 
@@ -54,7 +54,7 @@ def view(visit: Visit, plan: Plan) -> Component:
         return frame.scrolling(visit, "budget", kit.card(state))
     budget, locked = plan.budget, not visit.can_edit
     money = frame.number_field(
-        _field("dollars"), "Construction budget", budget.dollars, prefix="$", disabled=locked, w=170
+        _field("dollars"), "Construction budget", budget.dollars, prefix="$", readOnly=locked, w=170
     )
     choices: Any = [{"value": project.id, "label": project.name} for project in plan.projects]
     rules = [
@@ -65,7 +65,7 @@ def view(visit: Visit, plan: Plan) -> Component:
             value=[project.id for project in plan.projects if project.funding == rule],
             searchable=True,
             limit=100,
-            disabled=locked,
+            readOnly=locked,
         )
         for rule, label in (("in", "Always fund"), ("out", "Never fund"))
     ]
@@ -103,7 +103,7 @@ def _reserve(visit: Visit, plan: Plan) -> list[Any]:
             "Least share of spending",
             share,
             suffix="%",
-            disabled=locked,
+            readOnly=locked,
             w=170,
         ),
         dmc.MultiSelect(
@@ -111,7 +111,7 @@ def _reserve(visit: Visit, plan: Plan) -> list[Any]:
             label=f"For zones where {zoning.attribute} is" if zoning else "For these zones",
             data=list(dict.fromkeys([*labels, *budget.reserved_groups])),
             value=list(budget.reserved_groups),
-            disabled=locked,
+            readOnly=locked,
         ),
     ]
     link = html.A("Equity", href=visit.href("projects", view="equity"))

@@ -53,7 +53,7 @@ def view(visit: Visit, plan: Plan) -> Component:
     )
     costs = [
         frame.number_field(
-            _field(name), label, getattr(project, name), disabled=locked, prefix=sign
+            _field(name), label, getattr(project, name), readOnly=locked, prefix=sign
         )
         for name, label, sign in (
             ("construction_cost", "Construction", "$"),
@@ -61,7 +61,7 @@ def view(visit: Visit, plan: Plan) -> Component:
             ("life_years", "Life, in years", ""),
         )
     ]
-    text: dict[str, Any] = {"debounce": True, "disabled": locked}
+    text: dict[str, Any] = {"debounce": True, "readOnly": locked}
     panel = [
         kit.row(frame.back_link(visit), _next_link(visit, plan)),
         dmc.TextInput(id=_field("name"), label="Name", value=project.name, **text),

@@ -79,7 +79,7 @@ def view(visit: Visit, plan: Plan) -> Component:
 def _choices(visit: Visit, zoning: Zoning) -> Component:
     zones = saved_projects.zone_layer(visit.study, zoning.path)
     columns = [] if zones is None else attributes(zones)
-    look: dict[str, Any] = {"disabled": not visit.can_edit}
+    look: dict[str, Any] = {"readOnly": not visit.can_edit}
     ways: Any = [{"value": "values", "label": "Each value"}, {"value": "fifths", "label": "Fifths"}]
     way = "fifths" if zoning.fifths else "values"
     fields = [

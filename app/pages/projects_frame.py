@@ -68,16 +68,16 @@ def back_link(visit: Visit) -> Component:
 
 def number_field(id: Any, label: Any, value: float | None, **props: Any) -> Component:
     """A number that is reported on leaving the field, and is never silently clamped."""
+    # In dollars a comma parts the thousands. In a share or a factor, 0,8 can only mean 0.8.
+    money = {"thousandSeparator": ",", "allowedDecimalSeparators": ["."]}
+    options: dict[str, Any] = {"debounce": True, **(money if props.get("prefix") else {}), **props}
     return dmc.NumberInput(
         id=id,
         label=label,
         value="" if value is None else value,
         hideControls=True,
         clampBehavior="none",
-        thousandSeparator=",",
-        # A comma would otherwise start the decimals, and turn 1,500 into 1.5.
-        allowedDecimalSeparators=["."],
-        **{"debounce": True, **props},
+        **options,
     )
 
 

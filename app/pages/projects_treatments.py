@@ -77,7 +77,7 @@ def _card(reach: Reach, locked: bool) -> Component:
         field, value = _part("share", measure.key), frame.as_percent(treatment.share)
         parts.append(
             frame.number_field(
-                field, reach.share_question, value, suffix="%", placeholder="%", disabled=locked
+                field, reach.share_question, value, suffix="%", placeholder="%", readOnly=locked
             )
         )
     return html.Div(parts, className="projects-treatment", key=measure.key)

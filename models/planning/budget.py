@@ -81,16 +81,20 @@ def choose(
     return Choice(funded, cost, candidates.benefit_of(funded), gap_left)
 
 
-def benefit_curve(candidates: Candidates, budgets: np.ndarray) -> np.ndarray:
-    """Return the greatest benefit at each rising budget, to a plot's precision, or NaN if none."""
-    benefits = np.full(len(budgets), np.nan)
-    for position, budget in enumerate(budgets):
+def benefit_curve(candidates: Candidates, most: float, *, steps: int) -> list[tuple[float, float]]:
+    """Return the cost and benefit of best sets, from the one that `most` buys downward.
+
+    Each search starts `most / steps` below the last set's cost, and stops at a plot's precision.
+    """
+    points, budget = [], most
+    while budget >= 0:
         try:
-            benefits[position] = choose(candidates, budget, gap=0.005, seconds=1).benefit
+            choice = choose(candidates, budget, gap=0.005, seconds=1)
         except (InputError, FitError):
-            continue
-    # What a smaller budget can buy, a larger one can too.
-    return np.fmax.accumulate(benefits)
+            break
+        points.append((choice.cost, choice.benefit))
+        budget = max(choice.cost - max(most / steps, 1), 0) if choice.cost else -1
+    return points
 
 
 def _constraints(candidates: Candidates, budget: float) -> list[_Row]:

@@ -15,7 +15,8 @@ from ..strict import Strict
 from ..vocabulary import CLASSES, MODE_LABELS, MODES, SEVERITIES, Mode, Severity
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
-Factor = Annotated[float, Field(ge=0, le=100)]
+LARGEST_FACTOR = 10
+Factor = Annotated[float, Field(ge=0, le=LARGEST_FACTOR)]
 Place = Literal["anywhere", "streets", "intersections"]
 Case = Literal["central", "weakest", "strongest"]
 PLACE_LABELS: dict[Place, str] = {

@@ -3,7 +3,7 @@
 from ..evaluation.outcome import Evaluation
 from ..formatting import count
 from ..vocabulary import modes_of
-from .countermeasures import Countermeasure, Place
+from .countermeasures import LARGEST_FACTOR, Countermeasure, Place
 
 _PLACES: dict[str, Place] = {"streets": "streets", "intersections": "intersections"}
 
@@ -11,14 +11,15 @@ _PLACES: dict[str, Place] = {"streets": "streets", "intersections": "intersectio
 def local_countermeasure(evaluation: Evaluation) -> Countermeasure | None:
     """Return the recommended estimate for the crashes that were counted, if it can serve."""
     estimate = evaluation.factor
-    if estimate is None:
+    # An interval that reaches past tenfold harm says nothing that a budget could rest on.
+    if estimate is None or max(estimate.high, estimate.theta) > LARGEST_FACTOR:
         return None
-    doubt = " The interval includes no change" * (estimate.low <= 1 <= estimate.high)
+    doubt = ", which includes no change" * (estimate.low <= 1 <= estimate.high)
     return Countermeasure(
         key=f"evaluation-{evaluation.id}",
         name=evaluation.name[:200],
         source=f"Local before-after study of {count(evaluation.treated_sites, 'site')}"
-        f" ({estimate.label}), with its 95% interval{'.' * bool(doubt)}{doubt}",
+        f" ({estimate.label}), with its 95% interval{doubt}",
         cmf=estimate.theta,
         cmf_low=min(estimate.low, estimate.theta),
         cmf_high=max(estimate.high, estimate.theta),

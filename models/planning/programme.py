@@ -19,7 +19,7 @@ from .projects import Budget
 
 # Every combination of the projects on one crash is valued, and they double with each one.
 MOST_STACKED = 7
-_CURVE_POINTS = 17
+_FEW_CANDIDATES, _FINE_STEPS, _COARSE_STEPS = 30, 50, 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,14 +69,16 @@ class Programme:
 
     @cached_property
     def curve(self) -> tuple[np.ndarray, np.ndarray]:
-        """Budgets, up to what would fund everything, and the greatest benefit at each."""
+        """The budgets at which the greatest benefit steps up, and the benefit at each."""
         budget, cost = self.budget.dollars or 0.0, self.candidates.cost
         # With very many candidates, the part of the curve near the budget matters most.
         most = max(min(cost.sum(), max(4 * budget, 2 * cost.max(initial=0))), budget)
-        budgets = np.union1d(np.linspace(0, most, _CURVE_POINTS), [budget])
-        benefits = benefit_curve(self.candidates, budgets)
-        benefits[budgets >= budget] = np.fmax(benefits[budgets >= budget], self.choice.benefit)
-        return budgets, benefits
+        steps = _FINE_STEPS if len(cost) <= _FEW_CANDIDATES else _COARSE_STEPS
+        points = benefit_curve(self.candidates, most, steps=steps)
+        points.append((self.choice.cost, self.choice.benefit))
+        budgets, benefits = np.array([*sorted(set(points)), (most, -np.inf)]).T
+        # What a smaller budget can buy, a larger one can too.
+        return budgets, np.maximum.accumulate(benefits)
 
     def _total(self, *, discounted: bool) -> Range:
         if not self.funded:

@@ -81,8 +81,13 @@ def projects_from_layer(
 
 
 def _numbers(values: pd.Series) -> list[float]:
-    numeric = pd.api.types.is_numeric_dtype(values)
-    return (values.astype(float) if numeric else parse_numbers(values.astype("str"))).tolist()
+    if pd.api.types.is_numeric_dtype(values):
+        return values.astype(float).tolist()
+    text = values.astype("str")
+    numbers = parse_numbers(text)
+    # No price has three decimals, so "1.200" may well mean 1,200. It is reported, not guessed.
+    doubtful = text.str.fullmatch(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*") & (numbers < 1000)
+    return numbers.mask(doubtful).tolist()
 
 
 def _rows(rows: list[int]) -> str:

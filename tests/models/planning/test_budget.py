@@ -90,10 +90,10 @@ def test_forced_projects_over_the_budget_are_explained():
         choose(candidates([700, 500], [1, 1], forced_in=[0, 1]), 1000)
 
 
-def test_curve_is_blank_until_the_forced_project_is_affordable():
+def test_curve_finds_each_step_down_to_the_forced_project():
     problem = candidates([10, 20, 30], [60, 100, 120], forced_in=[0])
-    curve = benefit_curve(problem, np.array([0, 10, 30, 40, 60]))
-    np.testing.assert_array_equal(curve, [np.nan, 60, 160, 180, 280])
+    assert benefit_curve(problem, 65, steps=50) == [(60, 280), (40, 180), (30, 160), (10, 60)]
+    assert benefit_curve(candidates([], []), 0, steps=50) == [(0, 0)]
 
 
 def test_a_thousand_candidates_match_dynamic_programming():

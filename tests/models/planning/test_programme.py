@@ -165,6 +165,5 @@ def test_a_reserved_share_moves_money_and_shows_in_the_comparison():
 def test_the_curve_rises_in_steps_through_the_chosen_programme():
     chosen = programme([appraised(street, HALF) for street in ("Main", "Oak", "Grand")], 2.1e6)
     budgets, benefits = chosen.curve
-    segments = np.array([0, 4, 7, 9])[(budgets // 1e6).astype(int)]
-    assert 2.1e6 in budgets
-    np.testing.assert_allclose(benefits, segments * SEGMENT / 2 / 1.03)
+    assert budgets.tolist() == [0, 1e6, 2e6, 3e6, 3e6]
+    np.testing.assert_allclose(benefits, np.array([0, 4, 7, 9, 9]) * SEGMENT / 2 / 1.03)

@@ -42,3 +42,9 @@ def test_costs_and_treatments_are_read_and_bad_ones_left_blank_with_a_notice():
     assert (bad.treatments, bad.construction_cost, bad.life_years) == ((), None, None)
     assert '"COST" as the construction cost' in notices[1]
     assert [notice.endswith("feature 2.") for notice in notices[2:]] == [True] * 3
+
+
+def test_a_price_that_may_have_a_thousands_point_is_not_taken_for_cents():
+    (project,), notices = read([CROSSING], cost=["45.000"], upkeep=["45.00"])
+    assert project.construction_cost is None and project.yearly_upkeep == 45
+    assert 'without "cost"' in notices[-1]

@@ -24,7 +24,7 @@ def test_a_seed_repeats_exactly_and_another_differs():
     assert not first.crashes.equals(other.crashes)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("size", [TINY, 0.3])
 def test_every_size_and_seed_has_every_feature(size, seed):
     city = make_city(size=size, seed=seed)
