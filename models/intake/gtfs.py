@@ -45,7 +45,7 @@ def read_gtfs(path: Path) -> Transit:
     """Return every stop and route, and which routes call at which stops."""
     feed = _Feed(path)
     stops = _stops(feed)
-    notices = []
+    notices = feed.notices
     if missing := [name for name in ("routes", "trips") if name not in feed.members]:
         notices.append(f"The feed has no {missing[0]}.txt, so only its stops are ranked.")
         return Transit(path.name, stops, Transit.no_routes(), notices=notices)
@@ -82,10 +82,13 @@ def read_gtfs(path: Path) -> Transit:
 class _Feed:
     def __init__(self, path: Path) -> None:
         self.path, self.members = path, feed_tables(path)
+        self.notices: list[str] = []
 
     def table(self, name: str, required: list[str], optional: list[str]) -> pd.DataFrame:
         """Return these columns as text. An optional column that is absent is all missing."""
         table = read_table(self.path, sheet=self.members[name], columns=required + optional)
+        # The first notice only says which of the feed's tables was read.
+        self.notices += [f"{name}.txt: {notice}" for notice in table.attrs["notices"][1:]]
         if missing := [column for column in required if column not in table]:
             raise InputError(f"{name}.txt has no {missing[0]} column.", _REMEDY, self.path.name)
         return table.reindex(columns=required + optional).astype("str")

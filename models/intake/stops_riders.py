@@ -88,9 +88,12 @@ def add_ridership(transit: Transit, source: Source, base: Path) -> Transit:
             continue
         named = as_ids(table[columns[kind]])
         row = _match(named, place[place["status"] == USED], _KEYS[kind], columns[kind])
-        matched |= bool((row.notna() & riders.notna()).any())
         totals = riders.groupby(row).sum(min_count=1).reindex(place.index)
-        places[kind] = place.assign(riders=totals.fillna(place["riders"]))
+        if totals.notna().any():
+            # Two files may count different things, so their counts are never mixed.
+            matched, places[kind] = True, place.assign(riders=totals)
+            if place["riders"].notna().any():
+                notices.append(f"{path.name}: its counts replace those in the file of {kind}s.")
         if row.isna().any():
             notices.append(
                 f"{path.name}: {row.isna().sum():,} of {count(len(row), 'row')} match no single "

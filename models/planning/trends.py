@@ -20,6 +20,7 @@ PART_YEAR = "* The record covers only part of this year."
 # Where each band of the streets ends, as a share of the miles, highest expected cost first.
 BANDS = {"Top 1%": 0.01, "1–5%": 0.05, "5–10%": 0.1, "10–25%": 0.25, "The rest": 1.0}
 BY_KIND = {"class": "class of street", "band": "share of street miles, riskiest first"}
+TREND_CAUTION = "A change in how crashes or injuries are recorded can look like a trend."
 TREND_LEVEL = 0.9
 _FEWEST_YEARS, _FEWEST_CRASHES = 3, 10
 _STEEPEST = 3.0

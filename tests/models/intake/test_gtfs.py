@@ -55,6 +55,12 @@ def test_a_feed_with_no_timetable_keeps_its_shaped_routes(read):
     assert transit.routes["status"].tolist() == ["used", NO_PATH, NO_PATH]
 
 
+def test_a_guess_at_the_encoding_is_passed_on(read):
+    transit = read(stops=FEED["stops"].replace("Elm", "Peña").encode("cp1252"))
+    assert transit.stops["stop_name"][0] == "Peña"
+    assert transit.notices[0].startswith("stops.txt: ")
+
+
 def test_a_missing_column_is_named(read):
     with pytest.raises(InputError, match=r"feed\.zip: stops\.txt has no stop_lon column"):
         read(stops="stop_id,stop_lat\n1,41\n")

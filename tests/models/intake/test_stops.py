@@ -120,6 +120,12 @@ def test_a_bare_route_heading_means_the_number_on_the_bus(read, heading, expecte
     assert np.isnan(transit.stops["riders"]).all()
 
 
+def test_counts_from_two_files_are_never_mixed(read):
+    transit = read(stops=STOPS, ridership="stop_id,riders\n2,900\n")
+    assert riders(transit.stops) == [-1, -1, 900, -1]
+    assert "replace those in the file of stops" in transit.notices[-1]
+
+
 def test_ridership_that_cannot_be_used_is_reported(read):
     transit = read(stops="feed", ridership="stop_id,riders\n12,4\n007,-3\n99,9\n")
     assert riders(transit.stops)[:3] == [-1, -1, 4]
