@@ -49,7 +49,7 @@ def write_shapefiles(sheets: Sequence[Sheet], path: Path, progress: Progress) ->
                 with warnings.catch_warnings():
                     # Sums over $100M lose decimals that a float never had.
                     warnings.filterwarnings("ignore", "Value .* not successfully written")
-                    pyogrio.write_dataframe(part, folder / f"{sheet.name}{suffix}.shp", RESIZE=True)
+                    pyogrio.write_dataframe(part, folder / f"{sheet.name}{suffix}.shp")
 
 
 def write_geojson(sheets: Sequence[Sheet], path: Path, progress: Progress) -> None:

@@ -74,6 +74,7 @@ def _body(study: Study, mode: ModeOrAll, method: Method) -> list[Any]:
                 costs_charts.severe_by_year(results, mode),
                 part,
                 title="Fatal and serious crashes by year",
+                help=trends.TREND_CAUTION,
             ),
             kit.card(
                 kit.note("Each crash counts once, by its worst injury."),

@@ -35,7 +35,7 @@ _COLOURS = ("#5f9bd1", "#0061c2")
 _HOW = (
     "Risk is the expected cost of pedestrian crashes on the streets within the walk, measured "
     "along the streets. Nearby stops share streets, so do not add their figures. A route counts "
-    "each street once."
+    "each street once. A range is a 90% interval."
 )
 
 

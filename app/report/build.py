@@ -1,6 +1,7 @@
 """Put a study's report together."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from importlib.metadata import version
 
@@ -10,7 +11,7 @@ from ...models.results import Results
 from ...models.vocabulary import MODE_LABELS, MODES, Progress, no_progress
 from ..store.study import Study
 from ..ui.saved_hins import chosen_hin, with_chosen_hin
-from . import basis, costs, network, projects, summary, transit, validation
+from . import basis, costs, evaluation, network, projects, summary, transit, validation
 from .blocks import Document, Note, Section
 from .findings import OUT_OF_DATE, SYNTHETIC, long_date, transit_ranking
 from .typeset import typeset
@@ -18,6 +19,7 @@ from .typeset import typeset
 # Parts that rest on more than the results, and that the report can do without.
 _EXTRAS: dict[str, Callable[[Study, Results], list[Section]]] = {
     "Projects": projects.sections,
+    "Evaluations": evaluation.sections,
     validation.TITLE: validation.sections,
 }
 _FOOTER_LETTERS = 60
@@ -34,16 +36,19 @@ def report_document(study: Study, progress: Progress = no_progress) -> Document:
     """Return the report's contents."""
     progress("Reading the results", 0)
     results, chosen, stale = with_chosen_hin(study), chosen_hin(study), study.stale_reasons()
-    progress("Drawing the High Injury Network", 0.15)
-    cover, body = summary.cover(results, chosen), [network.hin_section(results, chosen)]
-    for position, mode in enumerate(MODES):
-        progress(f"Drawing the map for {MODE_LABELS[mode].lower()}", 0.3 + 0.1 * position)
-        body.append(network.mode_section(results, mode))
-    progress("Adding up costs", 0.6)
-    body += [costs.trends_section(results), costs.costs_section(results)]
+    with ThreadPoolExecutor(1) as beside:
+        # Most of this runs outside Python, so a second core does it while the maps are drawn.
+        walks = beside.submit(transit_ranking, study, results)
+        progress("Drawing the High Injury Network", 0.15)
+        cover, body = summary.cover(results, chosen), [network.hin_section(results, chosen)]
+        for position, mode in enumerate(MODES):
+            progress(f"Drawing the map for {MODE_LABELS[mode].lower()}", 0.3 + 0.1 * position)
+            body.append(network.mode_section(results, mode))
+        progress("Adding up costs", 0.6)
+        body += [costs.trends_section(results), costs.costs_section(results)]
     ranking = None
     try:
-        ranking = transit_ranking(study, results)
+        ranking = walks.result()
     except StreetRiskError as error:
         body.append(_left_out(transit.TITLE, error))
     if ranking:
@@ -67,8 +72,8 @@ def report_document(study: Study, progress: Progress = no_progress) -> Document:
             summary.summary_section(results, chosen, ranking, cautions),
             *body,
             basis.quality_section(results),
-            basis.settings_section(results),
             basis.methods_section(),
+            basis.settings_section(results),
             *network.hin_appendix(results),
         ],
     )

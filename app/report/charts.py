@@ -47,6 +47,8 @@ _STYLE: Any = {
     "ytick.labelcolor": MUTED,
     "legend.frameon": False,
     "legend.fontsize": 8.5,
+    # Typst unpacks a picture and packs it again.
+    "pdf.compression": 0,
     "svg.hashsalt": "streetrisk",
 }
 
@@ -121,9 +123,7 @@ def bar_chart(
         step = 1 + len(labels) // int(width * 2.6)
         axes.set_xticks(places[::step], labels[::step])
         axes.set_title(title)
-        # Stacked bars pin the limits at every joint, which would leave no room above the tallest.
-        axes.use_sticky_edges = False
-        axes.set_ylim(bottom=min(0.0, axes.dataLim.ymin * 1.05))
+        axes.set_ylim(1.06 * min(0.0, axes.dataLim.ymin), 1.06 * max(1.0, axes.dataLim.ymax))
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: ticks(value)))
         if len(series) > 1:

@@ -6,6 +6,7 @@ from ...models.formatting import dollars, number, percent
 from ...models.planning.trends import (
     BY_KIND,
     PART_YEAR,
+    TREND_CAUTION,
     Grouping,
     cost_model,
     cost_sentence,
@@ -58,6 +59,7 @@ def trends_section(results: Results) -> Section:
     modes = pd.DataFrame({MODE_LABELS[mode]: counts.sum() for mode, counts in by_mode.items()}).T
     blocks: list[Block] = [
         Lead(trend_sentence(results, "all")),
+        Text(TREND_CAUTION),
         Beside(charts),
         _severity_table(by_year.set_axis(years), "Year", part.strip()),
         _severity_table(modes, "Mode"),
@@ -110,7 +112,7 @@ def costs_section(results: Results) -> Section:
             Heading("Zones with the highest total cost"),
             _cost_table(results, "zone", "Zone"),
         ]
-    return Section("The cost of doing nothing", blocks)
+    return Section("The cost of doing nothing", blocks, new_page=False)
 
 
 def mode_table(results: Results) -> Table:

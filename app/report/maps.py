@@ -17,7 +17,7 @@ from .blocks import Picture
 from .charts import FULL, INK, MUTED, RULE, chart, picture
 
 _STREET_GREY, _LAND, _EDGE = "#c3c9d3", "#f6f7f9", "#aab2bf"
-_LEGEND_INCHES, _INSET_INCHES = 0.45, 1.8
+_LEGEND_LINE_INCHES, _INSET_INCHES = 0.23, 1.8
 _OUTLYING, _WORTHWHILE_ZOOM = 0.03, 1.6
 _MOST_VERTICES = 250_000
 
@@ -49,7 +49,9 @@ def street_map(
     """
     streets = results.segments.geometry.to_numpy()
     anchors = shapely.get_coordinates([_middle(geometry) for _, geometry in pins])
-    legend = _LEGEND_INCHES / height if any(mark.label for mark in marks) else 0
+    legend = (
+        any(mark.label for mark in marks) * _LEGEND_LINE_INCHES * (1 + bool(legend_title)) / height
+    )
     size = np.array([width, height * (1 - legend)])
     boxes = shapely.bounds(streets)
     whole = np.array([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)])
@@ -63,17 +65,16 @@ def street_map(
         # Thinner lines keep a large city's blocks apart.
         weight = float(np.clip(32 / metres_per_pt, 0.4, 1))
         layers = [Marks(streets, _STREET_GREY, size=0.6), *marks]
-        _ground(axes, results)
+        _ground(axes, results, metres_per_pt)
         handles = [_draw(axes, layer, weight) for layer in layers]
         if close_up:
             inset = _inset(axes, middles, size)
-            _frame(inset, whole, np.full(2, _INSET_INCHES))
-            _ground(inset, results)
-            for layer in layers:
+            _ground(inset, results, _frame(inset, whole, np.full(2, _INSET_INCHES)))
+            for layer in layers if results.boundary is None else marks:
                 _draw(inset, layer, weight / 3)
             (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
             _draw(inset, Marks([shapely.box(west, south, east, north)], MUTED), 0.3)
-            caption += " The inset shows the whole study area."
+            caption += " Inset: the whole area."
         _pin(axes, [label for label, _ in pins], anchors, metres_per_pt)
         _scale_bar(axes, metres_per_pt)
         if legend:
@@ -127,10 +128,12 @@ def _path(lines: np.ndarray) -> Path:
     return Path(points, np.where(starts, Path.MOVETO, Path.LINETO))
 
 
-def _ground(axes: Axes, results: Results) -> None:
+def _ground(axes: Axes, results: Results, metres_per_pt: float) -> None:
     if results.boundary is None:
         return
-    areas = results.boundary.geometry.to_numpy()
+    areas = shapely.simplify(
+        results.boundary.geometry.to_numpy(), metres_per_pt / 8, preserve_topology=False
+    )
     rings = shapely.get_rings(shapely.orient_polygons(shapely.get_parts(areas)))
     axes.add_artist(PathPatch(_path(rings), facecolor=_LAND, edgecolor=_EDGE, linewidth=0.4))
 

@@ -1,5 +1,6 @@
 """The High Injury Network, and each mode's map and ranked places."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -36,10 +37,10 @@ def _all(mode: ModeOrAll) -> str:
 
 
 def hin_map(results: Results, *, height: float, pins: int) -> Picture:
-    caption = "The High Injury Network." + " Numbers are ranks in the table." * bool(pins)
+    caption = "The High Injury Network, in red." + " Numbers are ranks in the table." * bool(pins)
     return street_map(
         results,
-        [Marks(results.hin.geometry, RISK_COLOURS[2], "High Injury Network", 2.2)],
+        [Marks(results.hin.geometry, RISK_COLOURS[2], size=2.2)],
         caption=caption,
         pins=_pins(results.hin.head(pins)),
         height=height,
@@ -157,7 +158,7 @@ def mode_section(results: Results, mode: Mode) -> Section:
         blocks += [
             Heading("Intersections with the highest expected cost"),
             frame_table(
-                crossings.assign(expected=_with_range(crossings)),
+                crossings.assign(expected=_with_range(crossings), place=_findable(crossings)),
                 [_RANK, ("place", "Intersection", None), *_ranged(results)],
                 caption="These crashes are also in the corridors' figures: do not add the two.",
             ),
@@ -187,6 +188,15 @@ def _with_range(places: pd.DataFrame) -> list[str]:
         number(mean) + (f" ({number(low)}–{number(high)})" if np.isfinite(low) else "")
         for mean, low, high in rows
     ]
+
+
+def _findable(crossings: gpd.GeoDataFrame) -> pd.Series:
+    """Add the latitude and longitude where a street has no name to look up."""
+    where = [f" ({point.y:.4f}, {point.x:.4f})" for point in crossings.geometry.to_crs(4326)]
+    places = crossings["place"]
+    return places.mask(
+        places.str.contains("Unnamed street"), places + pd.Series(where, places.index)
+    )
 
 
 def _pins(places: pd.DataFrame) -> list[tuple[str, object]]:

@@ -19,7 +19,7 @@ from .costs import mode_table
 from .network import hin_map, hin_table
 from .tables import whole
 
-FIRST_PLACES = 5
+FIRST_PLACES = 8
 
 
 def cover(results: Results, chosen: ChosenHin) -> list[Block]:
@@ -32,7 +32,7 @@ def cover(results: Results, chosen: ChosenHin) -> list[Block]:
         (dollars(totals["annual_cost"]), "expected cost of crashes a year"),
         (dollars(totals["present_cost"]), f"cost of doing nothing for {ahead}"),
     ]
-    return [Lead(chosen.hin.headline), Stats(figures), hin_map(results, height=5.0, pins=0)]
+    return [Lead(chosen.hin.headline), Stats(figures), hin_map(results, height=4.5, pins=0)]
 
 
 def summary_section(
@@ -45,7 +45,8 @@ def summary_section(
         *_outside_vehicles(by_mode),
         trend_sentence(results, "all"),
         f"The High Injury Network is {number(chosen.hin.miles)} of the "
-        f"{number(results.segments['miles'].sum())} miles studied. {chosen.hin.headline}",
+        f"{number(results.segments['miles'].sum())} miles studied. {chosen.hin.headline} "
+        "Its share of future crashes is likely to be lower.",
         *([transit.headline] if transit else []),
     ]
     blocks: list[Block] = [

@@ -15,6 +15,7 @@ from .tables import Field, frame_table, record_and_cost, whole
 
 TITLE = "Transit"
 TOP = {"stops": 12, "routes": 10}
+_BLUE = "#2f7fd0"
 _ONE_AN_AREA = (
     "Only the top stop of each area is listed, so no two of these share a street. The data files "
     "rank every stop."
@@ -28,8 +29,8 @@ def transit_section(results: Results, ranking: TransitRanking) -> Section:
     risk, legend = risk_marks(results, "ped")
     marks = [
         *(replace(mark, size=mark.size * 0.8) for mark in risk),
-        Marks(ranking.ranked(kind).geometry, "#5b7ea6", "", 2.4 if len(stops) else 0.6),
-        Marks(top.geometry, ACCENT, "", 6 if len(stops) else 1.2),
+        Marks(ranking.ranked(kind).geometry, _BLUE, "", 3.6 if len(stops) else 0.6),
+        Marks(top.geometry, ACCENT, "", 8 if len(stops) else 1.2),
     ]
     blocks: list[Block] = [
         Lead(ranking.headline),

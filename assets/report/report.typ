@@ -129,10 +129,12 @@
     set text(9.5pt)
     set outline.entry(fill: repeat(text(rule)[.], gap: 2pt))
     block(below: 8pt, text(12.5pt, accent, weight: "semibold")[Contents])
-    block(
-      height: calc.ceil(data.sections.len() / 2) * 12.4pt,
-      columns(2, gutter: 0.4in, outline(title: none, depth: 1)),
-    )
+    // Typst fills one column before the next, so the height is what evens them out.
+    context {
+      let entries = outline(title: none, depth: 1)
+      let whole = measure(entries, width: 3.3in).height
+      block(height: whole / 2 + 12pt, columns(2, gutter: 0.4in, entries))
+    }
   })
 }
 

@@ -1,19 +1,24 @@
 import json
 from dataclasses import replace
 
+import geopandas as gpd
 import numpy as np
+import pyogrio
 import pytest
+import shapely
 
+from streetrisk.app.exports.downloads import FORMATS, Download
 from streetrisk.app.report import network
 from streetrisk.app.report.blocks import Document, Table
 from streetrisk.app.report.build import report_document
 from streetrisk.app.report.findings import OUT_OF_DATE, SYNTHETIC
 from streetrisk.app.report.typeset import typeset
+from streetrisk.app.store.study import Study
 from streetrisk.app.ui.saved_hins import save_hin
 from streetrisk.models.formatting import dollars
 from streetrisk.models.planning.hin import build_hin
 from streetrisk.models.settings import HinSettings
-from streetrisk.models.vocabulary import MODE_CRASHES, MODE_LABELS, MODES
+from streetrisk.models.vocabulary import MODE_CRASHES, MODE_LABELS, MODES, no_progress
 from support.browser import HOSTILE
 from support.pdfs import pdf_pages, pdf_text
 from support.published import copied_study, shared_study
@@ -37,8 +42,8 @@ def pages(study, tmp_path_factory):
 
 def test_every_part_is_there_and_every_page_is_numbered_and_marked(pages):
     parts = ["Summary", "High Injury Network", "Risk: walking", "Risk: cycling", "Risk: driving"]
-    parts += ["Crash trends", "The cost of doing nothing", "Transit", "Data quality", "Settings"]
-    for number, part in enumerate([*parts, "Methods"], start=1):
+    parts += ["Crash trends", "The cost of doing nothing", "Transit", "Data quality", "Methods"]
+    for number, part in enumerate([*parts, "Settings"], start=1):
         assert f"{number} {part}" in " ".join(pages[1:])
     for number, page in enumerate(pages, start=1):
         assert f"Page {number} of {len(pages)}" in page
@@ -109,3 +114,18 @@ def test_the_command_explains_mistakes(cli, study, tmp_path):
         status, _, error = cli("report", *arguments)
         assert status == 2
         assert words in error
+
+
+def test_the_barest_study_gets_a_report_and_every_export(cli, tmp_path):
+    """One unnamed street with no class, and one crash with no injury in one year."""
+    street = gpd.GeoSeries([shapely.LineString([(-99, 41), (-98.996, 41)])], crs=4326)
+    street.to_file(tmp_path / "streets.geojson")
+    crash = "date,mode,severity,latitude,longitude\n2020-06-01,Motor vehicle,O,41,-98.9995\n"
+    (tmp_path / "crashes.csv").write_text(crash)
+    files = ["--crashes", tmp_path / "crashes.csv", "--streets", tmp_path / "streets.geojson"]
+    assert cli("analyze", *files, "--out", tmp_path / "bare")[0] == 0
+    made = {name: Download(name).make(Study(tmp_path / "bare"), no_progress) for name in FORMATS}
+    text = pdf_text(made["report"].read_bytes())
+    assert "The study covers 1 crash in 2020" in text
+    assert "No street meets the network's settings" in text
+    assert len(pyogrio.read_dataframe(made["geopackage"], layer="crashes")) == 1

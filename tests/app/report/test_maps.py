@@ -43,4 +43,4 @@ def test_a_far_street_goes_in_an_inset(outlier_blocks, inset):
     picture = street_map(
         replace(results, segments=segments), [], caption="", height=2, close_up=True
     )
-    assert ("inset" in picture.caption) == inset
+    assert ("Inset" in picture.caption) == inset
