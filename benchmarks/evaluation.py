@@ -56,7 +56,7 @@ AWKWARD = {
 }
 GROUPS = {
     "With untreated sites": {name: world for name, world in CORE.items() if world.untreated},
-    "Treated sites only": {name: world for name, world in CORE.items() if not world.untreated},
+    "Without untreated sites": {name: world for name, world in CORE.items() if not world.untreated},
     "Awkward cases": AWKWARD,
 }
 
@@ -165,8 +165,8 @@ def main() -> None:
     parser.add_argument("--stan", action="store_true")
     options = parser.parse_args()
 
-    def chosen(worlds: dict[str, World]) -> dict[str, World]:
-        return {n: w for n, w in worlds.items() if options.only.lower() in n.lower()}
+    def chosen(worlds: dict[str, World], title: str = "") -> dict[str, World]:
+        return {n: w for n, w in worlds.items() if options.only.lower() in f"{title} {n}".lower()}
 
     if "methods" in options.parts and (papers := chosen(PAPERS)):
         compare_methods(papers, options.runs, options.stan)
@@ -174,8 +174,8 @@ def main() -> None:
             vary_weight(max(options.runs // 10, 1))
     if "recommendation" in options.parts:
         for title, worlds in GROUPS.items():
-            if chosen(worlds):
-                try_recommendation(title, chosen(worlds), options.runs)
+            if some := chosen(worlds, title):
+                try_recommendation(title, some, options.runs)
 
 
 if __name__ == "__main__":

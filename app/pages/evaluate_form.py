@@ -169,15 +169,15 @@ def _one_file(study: Study, drop: Any, missing: str) -> str:
     return paths[0].as_posix()
 
 
-def _describe(study: Study, drop: Any) -> tuple[Component, list[str], Any]:
-    """Return a note on an uploaded table, its columns, and the table if it could be read."""
+def _describe(study: Study, drop: Any) -> tuple[Component, list[str]]:
+    """Return a note on an uploaded table, and its columns."""
     try:
         path = study.path(_one_file(study, drop, "That is not one file."))
         table = read_table(path)
     except StreetRiskError as error:
-        return kit.notice(str(error), "error"), [], None
+        return kit.notice(str(error), "error"), []
     note = kit.note(f"Read {count(len(table), 'row')} from {path.name}.")
-    return note, [str(column) for column in table.columns if column != "geometry"], table
+    return note, [str(column) for column in table.columns if column != "geometry"]
 
 
 @callback(
@@ -189,7 +189,7 @@ def _describe(study: Study, drop: Any) -> tuple[Component, list[str], Any]:
     prevent_initial_call=True,
 )
 def _read_crashes(study: Study, drop: Any) -> tuple[Any, ...]:
-    return *_describe(study, drop)[:2], None
+    return *_describe(study, drop), None
 
 
 @callback(
@@ -201,9 +201,9 @@ def _read_crashes(study: Study, drop: Any) -> tuple[Any, ...]:
     prevent_initial_call=True,
 )
 def _read_sites(study: Study, drop: Any) -> tuple[Any, ...]:
-    note, columns, table = _describe(study, drop)
-    counts = table is None or find_column(table, "crashes")
-    return note, columns, None if counts else find_column(table, "value", "speed")
+    note, columns = _describe(study, drop)
+    counts = find_column(columns, "crashes")
+    return note, columns, None if counts else find_column(columns, "value", "speed")
 
 
 def _price(study: Study, values: dict[str, Any]) -> float | None:

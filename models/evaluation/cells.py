@@ -30,7 +30,8 @@ def need(table: pd.DataFrame, name: str, *others: str) -> str:
 def as_text(values: pd.Series) -> pd.Series:
     """Return trimmed text, in which 2017.0 is "2017" and a blank is missing."""
     codes, distinct = pd.factorize(values)
-    text = pd.Series([*distinct, None], dtype=object).astype("string").str.strip()
+    text = pd.Series([*distinct, None], dtype=object).astype("string").str.normalize("NFKC")
+    text = text.str.replace(r"\s+", " ", regex=True).str.strip()
     text = text.str.replace(r"^(\d+)\.0+$", r"\1", regex=True).replace("", None)
     text = pd.Series(text.array[codes], values.index, name=values.name)
     # The file's decimal mark and date order travel with its columns.

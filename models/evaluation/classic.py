@@ -33,7 +33,7 @@ def _scaled_before(panel: Panel) -> tuple[np.ndarray, np.ndarray]:
 def naive(panel: Panel) -> Estimate:
     """Expect each site's earlier rate to go on."""
     counts, scale = _scaled_before(panel)
-    return hauer(panel.observed, scale @ counts, scale**2 @ counts)
+    return hauer(panel.observed, float(scale @ counts), float(scale**2 @ counts))
 
 
 def comparison_group(panel: Panel) -> Estimate:
@@ -99,8 +99,8 @@ def _blend(
     level = weights * mean + (1 - weights) * _scaled_before(panel)[0]
     return hauer(
         panel.observed,
-        scale @ level,
-        scale**2 @ ((1 - weights) * level),
+        float(scale @ level),
+        float(scale**2 @ ((1 - weights) * level)),
         overdispersion=overdispersion,
         mean_weight=float(weights.mean()),
     )

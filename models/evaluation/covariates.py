@@ -18,6 +18,8 @@ TRAFFIC = re.compile(r"a?adt|traffic(?!_(signal|light|control|calm))|volume|vmt"
 OUTCOME = re.compile(r"crash|collision|accident|injur|fatal|death|killed|(^|_)(ksi|rank|score)")
 LABEL = re.compile(r"^$|^unnamed|(^|_)(id|name|lat|latitude|lon|lng|longitude|geometry)$")
 MOST_CATEGORIES = 30
+# More than this is a slip of units or of the decimal mark.
+MOST_TRAFFIC_SWING = 100
 
 
 def read_covariates(
@@ -30,11 +32,11 @@ def read_covariates(
     """Return the sites' fixed traits, and their traffic by period."""
     fixed: dict[str, pd.Series] = {}
     traffic: dict[str, np.ndarray] = {}
-    for heading, column in table.items():
-        name, text = str(heading), as_text(column).reset_index(drop=True)
-        numbers = parse_numbers(text).replace([np.inf, -np.inf], np.nan)
-        numeric = numbers.notna().sum() >= 0.9 * max(text.notna().sum(), 1)
-        values = numbers if numeric else text
+    for heading in table.columns:
+        name, column = str(heading), table[heading].reset_index(drop=True)
+        text, numbers = as_text(column), parse_numbers(column)
+        numeric = numbers.notna().sum() >= 0.8 * max(text.notna().sum(), 1)
+        values = numbers if numeric else text.str.casefold().str.rstrip(".")
         is_traffic = numeric and TRAFFIC.search(plain(name)) and (numbers > 0).any()
         reason = _objection(plain(name), values, site, treated, bool(is_traffic))
         if reason:
@@ -42,6 +44,8 @@ def read_covariates(
             continue
         if is_traffic:
             cells = pd.DataFrame(spread(numbers.where(numbers > 0).to_numpy()))
+            if gaps := (~(numbers > 0)).sum():
+                notices.append(f'{count(gaps, "row")} had no "{name}", and took the nearest.')
             cells = cells.ffill(axis=1).bfill(axis=1)
             missing = cells[0].isna().sum()
             traffic[name] = cells.fillna(cells.median()).to_numpy()
@@ -63,7 +67,9 @@ def _objection(
     if values.nunique() < 2:
         return "it does not vary"
     if is_traffic:
-        return ""
+        by_site = values.where(values > 0).groupby(site)
+        wild = (by_site.max() > MOST_TRAFFIC_SWING * by_site.min()).any()
+        return f"at some site it changes over {MOST_TRAFFIC_SWING}-fold, so check it" * bool(wild)
     if OUTCOME.search(name):
         return "it seems to be worked out from crashes"
     numeric = pd.api.types.is_numeric_dtype(values)

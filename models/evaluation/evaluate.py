@@ -40,6 +40,7 @@ def assess(
 ) -> Evaluation:
     """Evaluate a panel. `about` holds the Evaluation's fields that describe what was counted."""
     notices = list(notices)
+    about.setdefault("cost_per_crash", choices.cost_per_crash)
     whole = panel = _usable(panel, choices, notices)
     checks: dict[str, Check] = {}
     if panel.measure:
@@ -78,7 +79,7 @@ def assess(
         series=yearly_series(panel),
         cautions=advice.cautions + warnings,
         notices=notices,
-        **({"cost_per_crash": choices.cost_per_crash} | about),
+        **about,
     )
     return evaluation.model_copy(
         update={"headline": wording.headline(evaluation), "anyway": wording.anyway(evaluation)}

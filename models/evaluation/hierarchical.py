@@ -67,7 +67,7 @@ def hierarchical(panel: Panel, runner: Runner = "auto") -> Estimate:
         busy = fitted[np.argsort(-counts[fitted], kind="stable")[: max(len(fitted) // 10, 5)]]
         predicted = random.poisson(rates(model, busy, training) @ (exposure @ held)[busy])
         actual = float(panel.totals(held)[0][busy].sum())
-        tables[HELD_OUT] = {"Predicted": summarize(predicted), "Recorded": (actual,) * 3}
+        tables[HELD_OUT] = {"Predicted": summarize(predicted), "Recorded": (actual, actual, actual)}
     return from_interval(
         panel.observed,
         float(np.median(expected)),

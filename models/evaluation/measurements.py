@@ -90,7 +90,7 @@ def adjusted_change(before: np.ndarray, after: np.ndarray, criterion: float) -> 
 def entry_adjusted(panel: Panel, criterion: float | None = None) -> Estimate:
     """Apply Kuo's adjustment. The criterion is the lowest earlier value unless it is given."""
     before, after = _treated(panel, 5)
-    criterion = before.min() if criterion is None else criterion
+    criterion = float(before.min()) if criterion is None else criterion
     picks = np.random.default_rng(1).integers(len(before), size=(BOOTSTRAP_DRAWS, len(before)))
     error = adjusted_change(before[picks], after[picks], criterion).std()
     estimate = _even(after, float(adjusted_change(before, after, criterion)), error, len(after) - 1)

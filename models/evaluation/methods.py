@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
+from numpy.linalg import LinAlgError
+from pydantic import ValidationError
+
 from ..errors import FitError
 from ..vocabulary import Progress, Runner, no_progress
 from . import classic, entry, matching, measurements, reversion
@@ -68,4 +71,6 @@ def run_methods(
             estimates[name] = method(panel).model_copy(update={"label": LABELS[name]})
         except (UnsupportedError, FitError) as error:
             reasons[name] = str(error)
+        except (ValidationError, LinAlgError):
+            reasons[name] = "It has no finite answer for this data."
     return estimates, reasons

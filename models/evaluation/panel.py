@@ -135,18 +135,3 @@ class Panel:
             rates = y.sum(axis=1) / (e @ trend)
             trend = (y.sum(axis=0) + 0.1) / (rates @ e + 0.1)
         return trend
-
-    def yearly(self) -> Self:
-        """Return the panel by calendar year. A year that construction touches is left out."""
-        if self.step == 12:
-            return self
-        years = np.unique(self.years)
-        member = (self.years[:, None] == years).astype(float)
-        return replace(
-            self,
-            values=self.values @ member,
-            exposure=self.exposure @ member,
-            starts=years * 12,
-            step=12,
-            traffic={name: v @ member / member.sum(axis=0) for name, v in self.traffic.items()},
-        )

@@ -41,7 +41,7 @@ def matched_reversion(panel: Panel) -> Estimate:
     usual = ratio((rates * panel.before).sum(axis=1), panel.before.sum(axis=1))
     # Years, stretched by each site's change in traffic, and by the common trend on either side
     # of the treatment. The step across it holds the controls' own rebound, so it is left to fit.
-    earlier = panel.before[panel.controls].any(axis=0)
+    earlier = panel.before[panel.controls].sum(axis=0) > 0
     trend = panel.trend / np.where(
         earlier, panel.trend[earlier].mean(), panel.trend[~earlier].mean()
     )

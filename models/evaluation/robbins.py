@@ -43,7 +43,7 @@ def robbins(panel: Panel) -> Estimate:
     later = panel.totals(panel.after)[0][controls].sum()
     predicted = (scale * levels)[controls].sum()
     scale = scale[panel.treated] * (later / predicted if later and predicted else 1)
-    expected = scale @ levels[panel.treated]
+    expected = float(scale @ levels[panel.treated])
     # The delta method, with each n(x) Poisson.
     by_count = (np.bincount(x[~thin], scale[~thin], len(rates)) * rates)[:-1]
     noise = 1 / np.maximum(sites_with, 1)

@@ -52,7 +52,7 @@ def read_sites(table: pd.DataFrame, choices: SiteChoices) -> tuple[Panel, list[s
     if shape[0] * shape[1] > MOST_CELLS:
         raise InputError("The table has too many sites and periods.", "Use fewer, or whole years.")
 
-    def spread(values: np.ndarray) -> np.ndarray:
+    def spread(values: np.ndarray | float) -> np.ndarray:
         cells = np.full(shape, np.nan)
         cells[site, period] = values
         return cells

@@ -94,3 +94,20 @@ def test_dates_may_be_years_months_or_days():
     assert (first[:3] - 12 * 2017).tolist() == [0, 5, 5]
     assert (last[:3] - 12 * 2017).tolist() == [11, 5, 5]
     assert np.isnan(first[3:]).all()
+
+
+def test_a_site_keeps_its_rows_however_its_name_is_spaced():
+    names = TABLE["site"].map("Oak {} Street".format)
+    names[0] = "Oak\N{NO-BREAK SPACE}0  Street "
+    assert read(TABLE.assign(site=names))[0].values[0].tolist() == [9, 8, 4, 3]
+
+
+def test_traffic_follows_the_files_decimal_mark():
+    table = TABLE.assign(aadt=["13.000", "12.500,5"] * 8)
+    assert read(table)[0].traffic["aadt"][0, :2].tolist() == [13_000, 12_500.5]
+
+
+def test_traffic_with_a_slip_of_units_is_not_used():
+    panel, notices = read(TABLE.assign(aadt=[13, 12_500] * 8))
+    assert panel.traffic == {}
+    assert "100-fold" in notices[0]
