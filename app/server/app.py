@@ -1,6 +1,7 @@
 """The Flask server under the dashboard."""
 
 import logging
+import mimetypes
 import time
 from typing import Any
 
@@ -32,6 +33,13 @@ log = logging.getLogger("streetrisk")
 
 def create_server(config: ServerConfig) -> Flask:
     config.prepare()
+    # Windows takes these from its registry, where other programs often set them wrongly.
+    for kind, ending in (
+        ("text/javascript", ".js"),
+        ("text/css", ".css"),
+        ("image/svg+xml", ".svg"),
+    ):
+        mimetypes.add_type(kind, ending)
     server = Flask(__name__, static_folder=None)
     server.extensions["streetrisk"] = config
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES

@@ -36,6 +36,8 @@ def state(tmp_path_factory):
     arguments = ["batch", "--least-serious=0", *(f"--{k}={folder / v}" for k, v in files.items())]
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("STREETRISK_DATA_DIR", str(folder / "data"))
+        # In this process, which has the libraries loaded. The pool has tests of its own.
+        patch.setattr(pool, "send", lambda _, study, job_id: perform(study, job_id))
         with pytest.raises(SystemExit, match="0"):
             main([*arguments, "--out", str(folder / "out")])
         plain = {name: getattr(settings.inputs, name) for name in ("crashes", "streets")}
@@ -97,7 +99,6 @@ def test_a_part_that_fails_stops_the_ranking_rather_than_leaving_a_hole(
         raise FitError("The model did not converge.")
 
     monkeypatch.setattr(analyze_job, "analyze", unfitted)
-    monkeypatch.setattr(pool, "send", lambda _, folder, job_id: perform(folder, job_id))
     status, _, error = cli(*state.arguments, "--out", tmp_path)
     assert status == 2
     assert "West: The model did not converge." in error
