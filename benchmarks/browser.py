@@ -10,14 +10,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 # The tests' browser, which can reach nothing but this machine.
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-driver: Any = import_module("support.browser")
-servers: Any = import_module("support.servers")
+from support import browser as driver
+from support import servers
 
 # Resolves once the map has painted layers other than the marked ones, and the frame is shown.
 _PAINTED = """async (name) => {

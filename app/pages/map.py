@@ -10,6 +10,7 @@ from dash.exceptions import PreventUpdate
 
 from ...models.formatting import count
 from ...models.planning.hin import build_hin
+from ...models.planning.ranking import SHORTEST_RANKED_MILES
 from ...models.results import Results
 from ...models.vocabulary import Method, ModeOrAll
 from ..server.guard import callback
@@ -27,6 +28,9 @@ MAP = maps.Map("map")
 LISTED = 200
 KINDS = ("segment", "corridor", "intersection")
 _PLACE = {**tables.TWO_LINES, "cellRendererParams": {"withMiles": True}}
+_RATE_HELP = (
+    f"Expected cost a mile a year. A shorter corridor counts as {SHORTEST_RANKED_MILES} miles."
+)
 _VIEW = (Input("map-mode", "value"), Input("map-method", "value"))
 # A selection is {"kind": one of KINDS, "id": the place's id}, or None.
 Selection = dict[str, Any] | None
@@ -151,7 +155,7 @@ def _columns(kind: str, method: Method) -> list[Column]:
     elif method == "window":
         score = Column("score", "Window score", "number", 76)
     else:
-        score = Column("score", "Cost a mile", "dollars", 70, "Expected cost a mile a year")
+        score = Column("score", "Cost a mile", "dollars", 70, _RATE_HELP)
     return [
         Column("rank", "#", "rank", 54),
         Column("place", kind.capitalize(), extra=_PLACE),

@@ -111,7 +111,11 @@ def _figures(results: Results, kind: Kind, row: Any, method: Method) -> dict[str
     figures[f"{word} crashes a year"] = [number(row["expected"]), interval]
     figures[f"{word} cost a year"] = dollars(row["annual_cost"])
     if kind != "intersection":
-        figures[f"{word} cost a mile a year"] = dollars(row["annual_cost"] / row["miles"])
+        rate = dollars(row["annual_cost"] / row["miles"])
+        # A stub is ranked as if it were longer, so the list gives it a lower figure.
+        stub = not past and dollars(row["score"]) != rate
+        listed = html.Small(f"ranked at {dollars(row['score'])}, being short") if stub else None
+        figures[f"{word} cost a mile a year"] = [rate, listed]
     years = horizon(results.settings.costs.horizon_years)
     figures[f"Cost over {years}"] = dollars(row["present_cost"])
     figures[f"Chance it is in the worst {percent(top_share(results))}"] = percent(row["top_chance"])

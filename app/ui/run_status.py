@@ -32,8 +32,11 @@ def banner(visit: Visit, page: Page) -> Component | None:
         older = " The last run's results are shown until it ends." * (
             study.has_results and page.needs_results
         )
-        stage = f"{job.stage or 'Waiting to start'}, {percent(job.fraction)}."
-        text = html.Span([html.Strong("Running. "), stage, older])
+        stage = f"{job.stage or 'Starting'}, {percent(job.fraction)}."
+        said = [html.Strong("Running. "), stage]
+        if job.state == "queued":
+            said = [html.Strong("The run is waiting for its turn.")]
+        text = html.Span([*said, older])
         return _banner("info", kit.progress_bar(job.fraction, "Progress of the run"), text, see_run)
     reasons = study.stale_reasons() if study.has_results else []
     if not reasons:

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from streetrisk.app.ui.saved_hins import chosen_hin
 from streetrisk.models.sample.city import TINY, make_city
-from support.browser import settle
+from support.browser import choose, settle
 from support.pdfs import pdf_text
 
 
@@ -33,8 +33,7 @@ def test_dropped_files_become_a_report(page, site, tmp_path):
     page.set_input_files(
         "#data-upload-input", [tmp_path / "crashes.csv", tmp_path / "streets.gpkg"]
     )
-    page.get_by_label("Severity for Code Orange").select_option(label="Serious injury (A)")
-    settle(page)
+    choose(page, "Severity for Code Orange in severity", "Serious injury (A)")
     page.get_by_role("button", name="Run analysis").click()
     page.wait_for_url("**/run")
 

@@ -2,6 +2,12 @@ import pytest
 
 from streetrisk.app.ui.pins import pin, pinned
 from streetrisk.app.ui.rankings import named
+from support.stored import analysed_study
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    return analysed_study(tmp_path_factory, tmp_path_factory.mktemp("rankings"))
 
 
 @pytest.mark.parametrize("text", ["grand blvd", "GRAND Boulevard", " gra  bou ", "blvd. grand"])
