@@ -17,7 +17,7 @@ from ...models.intake.layers import read_layer
 from ...models.strict import Strict
 from ...models.vocabulary import SEVERITIES, SEVERITY_COLOURS, SEVERITY_LABELS, Method, ModeOrAll
 from ..server.guard import callback, route, study_url
-from ..server.upload_box import upload_box, uploaded
+from ..server.upload_box import upload_box, uploaded_layers
 from ..store.study import Study
 from ..ui import kit, maps
 from ..ui.map_geometry import send_shapes
@@ -29,7 +29,6 @@ DOCUMENT = "map-layers"
 SHOWN = "map-shown"
 # None is on the risk scale.
 _COLOURS = ("#0072b2", "#009e73", "#4d4d4d", "#56b4e9", "#6b8e23")
-_SHAPEFILE_PARTS = {".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".xml"}
 
 
 class UserLayer(Strict):
@@ -218,9 +217,7 @@ def change_layers(study: Study, drop: Any, _clicks: Any, shown: list[str]) -> tu
         )
         shown = [key for key in shown if key != gone]
     else:
-        paths = uploaded(study, drop)
-        mains = [p for p in paths if PurePosixPath(p).suffix.lower() not in _SHAPEFILE_PARTS]
-        for path in mains or paths[:1]:
+        for path in uploaded_layers(study, drop):
             try:
                 layer, notices = add_layer(study, path)
             except StreetRiskError as error:

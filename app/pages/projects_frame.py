@@ -1,7 +1,6 @@
 """What the views of the Projects page share: tabs, form fields and the map's layers."""
 
 from collections.abc import Sequence
-from pathlib import PurePath
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -14,7 +13,7 @@ from ...models.formatting import count, dollars, number
 from ...models.planning.appraisal import Appraisal
 from ...models.planning.programme_tables import between
 from ...models.planning.projects import Project
-from ..server.upload_box import uploaded
+from ..server.upload_box import uploaded_layers
 from ..store.saved_projects import change_plan
 from ..store.study import Study
 from ..ui import kit, maps
@@ -25,7 +24,6 @@ from ..ui.saved_hins import chosen_hin
 SAVING = [(Output("projects-tabs", "aria-busy"), "true", "false")]
 PROJECT_COLOUR = "#1a5c96"
 NUMBERING = "projects-numbering"
-_SIDECARS = {".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".xml"}
 _TABS = {
     "list": "Projects",
     "budget": "Budget",
@@ -146,8 +144,7 @@ def add_and_open(study: Study, projects: Sequence[Project]) -> None:
 
 def layer_of(study: Study, drop: Any) -> str:
     """Return the one layer of a drop, which may hold a shapefile's loose parts."""
-    paths = uploaded(study, drop)
-    layers = [path for path in paths if PurePath(path).suffix.lower() not in _SIDECARS] or paths[:1]
+    layers = uploaded_layers(study, drop)
     if len(layers) != 1:
         raise InputError("That is more than one layer.", "Drop one at a time.")
     return layers[0]

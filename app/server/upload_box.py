@@ -1,5 +1,6 @@
 """The drop zone. assets/upload.js does the sending."""
 
+from pathlib import PurePath
 from typing import Any
 
 from dash import dcc, html
@@ -8,6 +9,8 @@ from ...models.errors import InputError
 from ..store.study import Study
 from .guard import can, config, study_url
 from .uploads import limit_text
+
+_SIDECARS = {".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".xml"}
 
 
 def upload_box(
@@ -54,3 +57,9 @@ def uploaded(study: Study, data: dict[str, Any] | None) -> list[str]:
         if not study.path(path).is_file():
             raise InputError("This upload is no longer here.", "Add the file again.", path)
     return paths
+
+
+def uploaded_layers(study: Study, data: dict[str, Any] | None) -> list[str]:
+    """Return a drop's paths without a shapefile's loose parts, unless it has nothing else."""
+    paths = uploaded(study, data)
+    return [path for path in paths if PurePath(path).suffix.lower() not in _SIDECARS] or paths[:1]
