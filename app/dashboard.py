@@ -49,6 +49,7 @@ def create_app(config: ServerConfig) -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
+    app.server.before_request(shell.read_ahead)
     app.layout = shell.layout()
     for page in PAGES.values():
         shell.page_module(page)

@@ -2,7 +2,9 @@
 
 import logging
 import re
+from contextlib import suppress
 from importlib import import_module
+from threading import Thread
 from types import ModuleType
 from typing import Any
 from urllib.parse import parse_qsl
@@ -11,6 +13,7 @@ import dash_mantine_components as dmc
 from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
+from flask import request
 
 from ...models.errors import StreetRiskError
 from ..jobs import queue
@@ -61,6 +64,22 @@ def _locate(path: str) -> tuple[Study | None, Page]:
     if found is None or page is None or page not in STUDY_PAGES:
         raise NotFoundError("There is no page at this address.")
     return open_study(found[1], "view"), page
+
+
+def read_ahead() -> None:
+    """Start reading a study's results while the browser is still loading the page's scripts."""
+    if request.headers.get("Sec-Fetch-Dest") != "document":
+        return
+
+    def read(study: Study) -> None:
+        # The page asks for the same results a moment later, and reports any fault.
+        with suppress(Exception):
+            study.results()
+
+    with suppress(StreetRiskError):
+        study, page = _locate(request.path)
+        if study is not None and page.needs_results:
+            Thread(target=read, args=[study], name="read-ahead").start()
 
 
 def _fit_key(study: Study) -> str | None:
