@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 import numpy as np
 import pandas as pd
-from dash import Input, Output, State, ctx, html, no_update
+from dash import Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -29,6 +29,7 @@ KIND, WALK, SPREAD, SEARCH, LIST, CARD, CLOSE, DIALOG, OPEN = (
     f"transit-{part}"
     for part in ("kind", "walk", "spread", "search", "list", "card", "close", "dialog", "open")
 )
+SHOWN = "transit-shown"
 _WALKS = (0.1, 0.25, 0.5, 1.0)
 _TOP = {"stops": 25, "routes": 3}
 _COLOURS = ("#5f9bd1", "#0061c2")
@@ -85,7 +86,15 @@ def layout(visit: Visit) -> Component:
         DIALOG, "Transit files", kit.notices(ranking.notices), files_panel(study), size=820
     )
     grid = tables.grid(
-        LIST, [], [], label="Ranked list", height="fill", select="one", row_id="key", empty=""
+        LIST,
+        [],
+        [],
+        label="Ranked list",
+        height="fill",
+        select="one",
+        row_id="key",
+        empty="",
+        rowHeight=46,
     )
     panel = [
         kit.headline(ranking.headline),
@@ -98,6 +107,7 @@ def layout(visit: Visit) -> Component:
         dmc.Switch(id=SPREAD, label="Top stop of each area", checked=False),
         grid,
         files,
+        dcc.Store(SHOWN, data=study.results_key),
     ]
     view = MAP.view(
         study,
@@ -112,13 +122,13 @@ def layout(visit: Visit) -> Component:
 def _columns(table: pd.DataFrame, kind: Kind) -> list[tables.Column]:
     one = kind[:-1]
     columns = [
-        tables.Column("rank", "Rank", "rank"),
-        tables.Column(f"{one}_name", one.capitalize()),
-        tables.Column("annual_cost", "Cost a year", "dollars", 84),
+        tables.Column("rank", "Rank", "rank", 58),
+        tables.Column(f"{one}_name", one.capitalize(), extra=tables.TWO_LINES),
+        tables.Column("annual_cost", "Cost a year", "dollars", 72),
     ]
     if table["riders"].notna().any():
         help = "Rank by riders times the cost a mile of the streets within the walk"
-        columns.append(tables.Column("rider_rank", "Rank with riders", "rank", 92, help))
+        columns.append(tables.Column("rider_rank", "Rank with riders", "rank", 84, help))
     return columns
 
 
@@ -192,10 +202,16 @@ def pick_on_map(study: Study, picked: dict[str, Any] | None, _close: Any) -> tup
     Output(MAP.highlight, "data"),
     Output(MAP.fit, "data"),
     Input(LIST, "selectedRows"),
+    State(SHOWN, "data"),
     role="view",
     prevent_initial_call=True,
 )
-def show_choice(study: Study, rows: Any) -> tuple[Any, ...]:
+def show_choice(study: Study, rows: Any, shown: str) -> tuple[Any, ...]:
+    if rows and shown != study.results_key:
+        # A row's key is its position, which is another stop's once the ranking changes.
+        kit.toast("The study has changed, so the page now shows the new ranking.", "info")
+        kit.reload_page()
+        raise PreventUpdate
     # A choice on the map arrives as it was sent to the grid, and one in the list as its row.
     keys = rows["ids"] if isinstance(rows, dict) else [row["key"] for row in rows or ()]
     ranking = _ranking(study)
@@ -206,8 +222,8 @@ def show_choice(study: Study, rows: Any) -> tuple[Any, ...]:
     chosen = ranking.table(kind).iloc[[int(place)]]
     segments, shares = ranking.reach(kind, int(place))
     # The map draws whole segments, so it shows those that are mostly within the walk.
-    shown = segments[shares >= min(0.5, shares.max(initial=0))]
-    layers = [maps.segments(study, shown, width=4, label="Streets within the walk", hollow=True)]
+    mostly = segments[shares >= min(0.5, shares.max(initial=0))]
+    layers = [maps.segments(study, mostly, width=4, label="Streets within the walk", hollow=True)]
     if np.isfinite(chosen.total_bounds).all():
         size = 15 if kind == "stops" else 4
         layers.append(maps.overlay("chosen", chosen, INK, size=size))
