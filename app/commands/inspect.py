@@ -10,6 +10,7 @@ from ...models.errors import InputError
 from ...models.formatting import count
 from ...models.intake.inspection import inspect_file
 from ...models.intake.mappings import mapping_text
+from .options import print_lines
 
 _MEANINGS = {"severities": "Severity", "modes": "Mode", "classes": "Class"}
 _MOST_VALUES = 25
@@ -44,7 +45,7 @@ def command(
             raise InputError(
                 f"{error.strerror}.", "Save it elsewhere.", save_mapping.name
             ) from None
-    typer.echo(json.dumps(report, indent=2) if as_json else "\n".join(_lines(report)))
+    print_lines(json.dumps(report, indent=2).splitlines() if as_json else _lines(report))
 
 
 def _lines(report: dict[str, Any]) -> list[str]:
@@ -79,5 +80,4 @@ def _lines(report: dict[str, Any]) -> list[str]:
     notices = [notice for notice in report["notices"] if notice not in report["questions"]]
     for title, sentences in (("Notices", notices), ("To answer before a run", report["questions"])):
         lines += ["", title, *(f"  - {sentence}" for sentence in sentences)] * bool(sentences)
-    # A file's text must not be able to send commands to the terminal.
-    return ["".join(char if char.isprintable() else " " for char in line) for line in lines]
+    return lines

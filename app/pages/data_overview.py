@@ -57,14 +57,16 @@ def overview(study: Study, review: Review, form: Form) -> list[Any]:
         return [*parts, _preview(study, review)]
     used = data.crashes[data.crashes["status"] == USED]
     miles = data.lines.length.sum() / METRES_PER_MILE
+    lines = count(data.lines["street"].nunique(), "street line")
     own = {
         f"{f.name}: {n}" for f in [*review.crash_files, review.street_file] if f for n in f.notices
     }
     return [
         kit.headline(
-            f"{len(used):,} of {count(len(data.crashes), 'crash')} and {number(miles)} miles of "
-            f"street are ready, for {year_span(list(data.exposure))}.",
-            "The run also leaves out any crash that lies too far from a street, and says how many.",
+            f"{len(used):,} of {count(len(data.crashes), 'crash')} and {lines} are ready, for "
+            f"{year_span(list(data.exposure))}.",
+            f"The lines total {number(miles)} miles. The run counts a divided street once, and "
+            "reports any crash that lies too far from a street.",
         ),
         kit.notices(on_page(notice for notice in data.notices if notice not in own), "warning"),
         kit.columns(

@@ -17,7 +17,6 @@ from ..formatting import count
 from . import limits
 from .grids import SAMPLE_ROWS, header_position, tidy, unique_headings
 from .table import Table
-from .text import contains
 
 SAMPLE_BYTES = 1 << 18
 _SEPARATORS = ",;\t|"
@@ -187,7 +186,7 @@ def _parse_ragged(
 def _refuse_swallowed_rows(cells: pd.DataFrame, separator: str) -> None:
     """An unclosed quotation mark turns the rows after it into the text of one cell."""
     for _, column in cells.items():
-        if not (has_break := contains(column, "\n")).any():
+        if not (has_break := column.str.contains("\n", regex=False)).any():
             continue
         broken = column[has_break]
         swallowed = broken[broken.str.count(re.escape(separator)) >= max(cells.shape[1] - 1, 1)]

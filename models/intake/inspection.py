@@ -44,7 +44,7 @@ def inspect_file(
         lines = StreetSource.parse(values)
         street_file = read_street_file(apply_mapping(lines, mapping) if mapping else lines, Path())
         return _street_account(street_file), street_file.source
-    if len(file.questions) >= 3 and file.crs is None and not file.roles["severity"]:
+    if len(file.questions) >= 3 and file.crs is None:
         raise InputError(
             f"It does not look like a crash table. Its headings are {quoted(file.headings, 8)}.",
             "It needs a row of headings, and each crash's position, date, severity and mode.",

@@ -30,6 +30,7 @@ from .delimited import to_utf8
 from .files import Member
 from .grids import unique_headings
 from .table import Table
+from .text import as_text
 
 SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
 LINK_REMEDY = "Export the data itself, as a GeoPackage, shapefile or CSV."
@@ -135,6 +136,13 @@ def read_json(member: Member, folder: Path, rows: int | None, encoding: str | No
     (path := folder / "data.geojson").write_bytes(data)
     driver = "ESRIJSON" if re.search(rb'"geometryType"\s*:\s*"esri', data[:65536]) else "GeoJSON"
     table = read_gdal(f"{driver}:{path}", None, rows)
+    # GDAL skips a malformed feature in silence.
+    written = len(re.findall(rb'"geometry"\s*:', data))
+    if not rows and len(table.cells) < written < 2 * len(table.cells):
+        raise InputError(
+            f"Only {len(table.cells):,} of its {written:,} features are well formed.",
+            "Export it again.",
+        )
     if re.search(rb'"exceededTransferLimit"\s*:\s*true', data):
         notices.append("The server that sent this file says that it holds only some of the rows.")
     table.notices += notices
@@ -166,8 +174,16 @@ def _table(frame: pd.DataFrame) -> Table:
         frame = pd.DataFrame(frame.select_dtypes(exclude="geometry"))
     if crs and (not (crs.is_geographic or crs.is_projected) or "undefined" in crs.name.lower()):
         crs = None
+    frame = frame.set_axis(unique_headings(frame.columns), axis=1)
     frame.attrs = {}
-    return Table(frame.set_axis(unique_headings(frame.columns), axis=1), geometry, crs)
+    # Esri's exports carry binary columns, and other programs nest lists in a cell.
+    for name in frame.columns[frame.dtypes == np.dtype(object)]:
+        first = next(iter(frame[name].dropna()), None)
+        if isinstance(first, bytes):
+            del frame[name]
+        elif isinstance(first, list | dict | np.ndarray):
+            frame[name] = as_text(frame[name])
+    return Table(frame, geometry, crs)
 
 
 def _check_records(header: bytes, paths: dict[str, Path]) -> None:

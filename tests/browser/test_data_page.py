@@ -40,7 +40,7 @@ def test_dropped_files_are_sorted_corrected_and_run(page, site, tmp_path):
     # Open the list, then pass "Choose…" and K.
     for key in [*["ArrowDown"] * 4, "Enter"]:
         page.keyboard.press(key)
-    expect(page.get_by_text("59 of 60 crashes and 3.7 miles of street are ready")).to_be_visible()
+    expect(page.get_by_text("59 of 60 crashes and 6 street lines are ready")).to_be_visible()
     settle(page)
     expect(last).to_be_focused()
     assert study.settings.inputs.crashes[0].severities == {"severity": {"7": "K", HOSTILE: "A"}}

@@ -106,6 +106,18 @@ def test_a_shapefile_that_misstates_its_encoding_is_still_read(tmp_path):
     assert read_layer(tmp_path / "a.shp")["name"][0] == "Peña Road"
 
 
+def test_binary_columns_are_dropped_and_lists_become_text(tmp_path):
+    streets = town_streets().assign(cad_data=b"\xff", routes=[[1, 2]] * 6)
+    layer = read_layer(save(tmp_path / "a.parquet", streets))
+    assert ("cad_data" in layer, layer["routes"][0]) == (False, "[1, 2]")
+
+
+def test_a_malformed_geojson_feature_is_not_skipped_in_silence(tmp_path):
+    text = town_streets().to_crs(4326).to_json().replace('"Feature"', '"feature."', 1)
+    with pytest.raises(InputError, match="Only 5 of its 6 features"):
+        read_layer(save(tmp_path / "a.geojson", text))
+
+
 def test_heights_are_dropped(tmp_path):
     raised = gpd.GeoDataFrame(geometry=shapely.force_3d(town_streets().geometry, 9), crs=UTM)
     assert not read_layer(save(tmp_path / "a.gpkg", raised)).has_z.any()
