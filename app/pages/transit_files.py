@@ -18,7 +18,7 @@ from ...models.intake.stops_riders import read_ridership
 from ...models.intake.tables import layer_names, read_table
 from ...models.planning.transit import rank_transit
 from ..server.guard import callback, can
-from ..server.upload_box import upload_box, uploaded
+from ..server.upload_box import upload_box, uploaded, uploaded_layers
 from ..store.study import Study
 from ..ui import kit
 
@@ -37,7 +37,6 @@ _ROLES = {
     "x": "Longitude or x",
     "y": "Latitude or y",
 }
-_SHAPEFILE_PARTS = {".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".xml"}
 
 
 def files_panel(study: Study) -> Component:
@@ -221,10 +220,7 @@ def change_files(
         raise PreventUpdate
     files, cause = _load(study, draft), ctx.triggered_id
     if cause == PLACES:
-        paths = uploaded(study, places)
-        paths = [p for p in paths if PurePath(p).suffix.lower() not in _SHAPEFILE_PARTS] or paths[
-            :1
-        ]
+        paths = uploaded_layers(study, places)
         if len(paths) > 2:
             many = InputError("That is too many files.", "Zip a GTFS feed, and drop the zip.")
             return _form(study, files, many), no_update

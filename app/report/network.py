@@ -25,7 +25,7 @@ from .tables import Field, frame_table, record_and_cost, whole
 
 TOP = 10
 # A network with more stretches than fit a page or so goes in full in an appendix.
-HIN_ROWS, LONG_HIN_ROWS = 40, 30
+HIN_ROWS, LONG_HIN_ROWS = 40, 24
 APPENDIX_ROWS = 1000
 _EXPLAINED = 3
 _LINE_WIDTHS = (1.1, 1.4, 1.8, 2.2, 2.8)
@@ -96,7 +96,7 @@ def hin_appendix(results: Results) -> list[Section]:
     """A council that adopts the network needs all of it in writing."""
     if len(results.hin) <= HIN_ROWS:
         return []
-    return [Section("The High Injury Network in full", [hin_table(results, APPENDIX_ROWS)])]
+    return [Section("Appendix: the network's streets", [hin_table(results, APPENDIX_ROWS)])]
 
 
 def risk_marks(results: Results, mode: Mode) -> tuple[list[Marks], str]:
