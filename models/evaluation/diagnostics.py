@@ -51,7 +51,9 @@ def mirror_image(panel: Panel) -> Finding:
         for time, periods in (("before", panel.before), ("after", panel.after))
     }
     was, now, others_were, others_are = rates.values()
-    mirrored = now < was and others_are > others_were
+    years = [panel.totals(time)[1][panel.controls].mean() for time in (panel.before, panel.after)]
+    noise = (others_were / years[0] + others_are / years[1]) ** 0.5
+    mirrored = now < was and others_are > others_were + noise
     text = (
         f"The yearly count went from {number(was)} to {number(now)} at the treated sites, and "
         f"from {number(others_were)} to {number(others_are)} elsewhere. "
