@@ -90,15 +90,14 @@ def approximate(
     file: Path, data: Mapping[str, Any], *, inits: Mapping[str, Any], draws: int, seed: int
 ) -> Draws:
     model = compiled(file)
-    with tempfile.TemporaryDirectory() as folder:
-        common: dict[str, Any] = {
-            "seed": seed,
-            "jacobian": True,
-            "output_dir": folder,
-            "sig_figs": SIGNIFICANT_FIGURES,
-        }
-        best = model.optimize(data, inits=dict(inits), **common)
-        fit = model.laplace_sample(data, mode=best, draws=draws, **common)
+    common: dict[str, Any] = {"seed": seed, "jacobian": True, "sig_figs": SIGNIFICANT_FIGURES}
+    # Output is named by the second, so two runs in one folder can collide.
+    with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
+        best = model.optimize(data, inits=dict(inits), output_dir=first, **common)
+        fit = model.laplace_sample(data, mode=best, draws=draws, output_dir=second, **common)
+        # cmdstanpy only logs a failure here.
+        if len(fit.draws()) != draws:
+            raise RuntimeError("the normal approximation gave no draws")
         return Draws(
             {name: fit.stan_variable(name) for name in inits},
             mode={name: np.asarray(best.stan_variable(name)) for name in inits},

@@ -42,11 +42,11 @@ class Surroundings:
 
     def close(self, values: np.ndarray) -> np.ndarray:
         """As `area`, within about a block."""
-        return self.close_pairs @ values + self.close_pairs.T @ values
+        return _both_ways(self.close_pairs, values)
 
     def area(self, values: np.ndarray) -> np.ndarray:
         """Sum over other corridors nearby, with weights that fall to zero at AREA_M."""
-        return self.area_pairs @ values + self.area_pairs.T @ values
+        return _both_ways(self.area_pairs, values)
 
     def along(self, values: np.ndarray, *, segments: int = FADE_SEGMENTS) -> np.ndarray:
         """Sum over the corridor's neighbouring segments, with weights that fade."""
@@ -60,3 +60,8 @@ class Surroundings:
     def rest_of_corridor(self, values: np.ndarray) -> np.ndarray:
         """Sum over all the corridor's other segments."""
         return np.maximum(np.bincount(self.corridor, values)[self.corridor] - values, 0)
+
+
+def _both_ways(pairs: sparse.coo_array, values: np.ndarray) -> np.ndarray:
+    # For a study of one segment, the product comes back as a scalar.
+    return np.atleast_1d(pairs @ values + pairs.T @ values)

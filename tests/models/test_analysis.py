@@ -69,9 +69,10 @@ def test_row_order_line_direction_and_crs_change_nothing(town, tmp_path):
         pd.testing.assert_frame_equal(one, two, rtol=1e-4, atol=1e-6)
 
 
-def test_deaths_only_on_one_nameless_street_works_with_notices():
-    line = street(None, (0, 0), (MILE, 0), kind="Unknown")
-    results = analyzed([line], [crash(100, 0, "ped", "K")], model={"fit": "auto"})
+@pytest.mark.parametrize("metres", [85, MILE])
+def test_deaths_only_on_one_nameless_street_works_with_notices(metres):
+    line = street(None, (0, 0), (metres, 0), kind="Unknown")
+    results = analyzed([line], [crash(10, 0, "ped", "K")], model={"fit": "auto"})
     assert results.summary["totals"]["ped"]["systemic_cost"] == pytest.approx(15_988_000 / 5)
     assert not results.segments[["mv_systemic_rate", "bike_network_cost"]].any(axis=None)
     assert np.isfinite(results.segments.select_dtypes("number")).all(axis=None)
