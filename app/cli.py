@@ -1,6 +1,7 @@
 """The `streetrisk` command."""
 
 import io
+import os
 import sys
 from importlib import import_module
 from importlib.metadata import version
@@ -23,6 +24,9 @@ COMMANDS = (
     "worker",
 )
 INPUT_ERROR_STATUS = 2
+# Read when the libraries load, here and in job processes. The matrices are too narrow to gain
+# from BLAS threads, and Arrow's own allocator cannot reuse memory that the rest has freed.
+LIBRARY_DEFAULTS = {"OPENBLAS_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
 
 
 def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
@@ -44,6 +48,8 @@ def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. A mistake in the input exits with status 2 and no traceback."""
+    for name, value in LIBRARY_DEFAULTS.items():
+        os.environ.setdefault(name, value)
     for stream in (sys.stdout, sys.stderr):
         # A Windows code page cannot show every street name.
         if isinstance(stream, io.TextIOWrapper):
