@@ -27,7 +27,7 @@ def placebo(study: Path) -> None:
         construction_months=0,
         years=(2014, 2019),
     )
-    print(describe(evaluation))
+    print(*describe(evaluation), sep="\n")
 
 
 def twelve_cities(file: Path) -> None:

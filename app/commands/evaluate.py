@@ -13,6 +13,7 @@ from ...models.evaluation.choices import PlaceChoices, PointChoices, SiteChoices
 from ...models.evaluation.files import evaluate_files
 from ...models.evaluation.labels import LABELS
 from ...models.evaluation.outcome import Evaluation
+from .options import print_lines
 
 FORMS = {"--sites": SiteChoices, "--study": PlaceChoices, "--crashes": PointChoices}
 
@@ -101,7 +102,10 @@ def command(
         )
     else:
         evaluation = _in_study(study, choices, places or [])
-    print(json.dumps(evaluation.model_dump(), indent=2) if as_json else describe(evaluation))
+    if as_json:
+        print(json.dumps(evaluation.model_dump(), indent=2))
+    else:
+        print_lines(describe(evaluation))
 
 
 def _in_study(folder: Path, choices: dict[str, Any], places: list[Path]) -> Evaluation:
@@ -124,8 +128,8 @@ def _filters(pairs: list[str]) -> dict[str, list[str]]:
     return filters
 
 
-def describe(evaluation: Evaluation) -> str:
-    """Return the evaluation as plain text."""
+def describe(evaluation: Evaluation) -> list[str]:
+    """Return the evaluation as lines of plain text."""
     lines = [evaluation.headline, evaluation.anyway, *evaluation.cautions, ""]
     for name, estimate in evaluation.methods.items():
         middle, interval = wording.effect(evaluation, estimate)
@@ -142,4 +146,4 @@ def describe(evaluation: Evaluation) -> str:
         if items:
             lines += ["", title, *(f"  {item}" for item in items)]
     # A Windows console may have no minus sign.
-    return "\n".join(lines).replace("−", "-").replace("–", "-")
+    return [line.replace("−", "-").replace("–", "-") for line in lines]
