@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..formatting import count
+from ..formatting import count, percent
 from ..vocabulary import UNKNOWN
 from .meanings import BLANK, Guesser, Meaning, describe_untold, interpret
 from .numbers import parse_counts
@@ -70,6 +70,12 @@ class Evidence:
             questions.append(InputError(cause, f"Say what a blank means, {assume}"))
         elif values:
             notices.append(f"The {what} could not be told from {values}.")
+        if _MOST_UNTOLD < (blank := blank & np.isnan(rank)).mean() < 1:
+            notices.append(
+                f"The file gives no {what} for {count(blank.sum(), 'crash')}, "
+                f"{percent(float(blank.mean()))} of all, which a study leaves out. Choose other "
+                f"columns, {assume}"
+            )
         codes = np.nan_to_num(rank, nan=len(labels)).astype(int)
         return spread([*labels, UNKNOWN], codes, pd.RangeIndex(len(rank)))
 

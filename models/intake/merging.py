@@ -30,6 +30,10 @@ def same_crash(rows: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     crash = np.arange(len(rows))
     if not shared.any():
         return crash, _look_alike_notices(rows)
+    # Where rows are people, those that lost their id would each count as a crash.
+    of_people = shared.sum() > ids.count() / 2
+    unnamed = rows[ids.isna() & of_people]
+    timed = unnamed.dropna(subset=[*_OCCASION, "time"])
     repeats = rows[shared].copy()
     when = ["id", "year", "month", "day"]
     repeats["when"] = _group(repeats, when)
@@ -50,9 +54,13 @@ def same_crash(rows: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     unproved = damaged & (repeats[["day", "time", "place"]].count(axis=1) < 2)
     repeats["alone"] = np.where(unproved, repeats.index, -1)
     crash[shared] = len(rows) + _group(repeats, ["when", "place", "time", "alone"])
+    crash[timed.index] = 2 * len(rows) + _group(timed, [*_OCCASION, "time"])
     crash = pd.factorize(crash)[0]
 
-    notices = []
+    notices = [
+        f"Found {count(len(unnamed), 'row')} with no crash id. Those that share a day, a time and "
+        "a place are one crash, and each of the rest is a crash of its own."
+    ] * bool(len(unnamed))
     if (merged := len(rows) - crash.max() - 1) > 0:
         notices.append(
             f"{count(len(rows), 'row')} make {count(len(rows) - merged, 'crash')}: rows with the "
@@ -62,7 +70,8 @@ def same_crash(rows: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
         notices.append(
             f"Kept apart {count(apart.sum(), 'row')} that share an id, such as "
             f"{quoted([repeats['id'][apart].min()])}, but not a known date and place. "
-            "A spreadsheet may have shortened the ids."
+            "A spreadsheet may have shortened the ids. If instead such rows are the people of one "
+            "crash, it is counted more than once."
         )
     return crash, notices
 

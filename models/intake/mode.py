@@ -52,15 +52,18 @@ def guess_mode_columns(columns: Mapping[str, pd.Series], roles: Roles) -> Roles:
     """Return the roles `mode`, `ped` and `bike`.
 
     A column of modes in words is best, then counts or flags of both pedestrians and cyclists,
-    then any column of types that names them.
+    then any column of types that names them. Counts of only the killed and the seriously injured
+    miss most of them, so the types are read too.
     """
     of_modes = _mode_headings(list(columns))
     if worded := [name for name in of_modes if _modes_in(columns[name])]:
         return {"mode": worded[:1], "ped": [], "bike": []}
-    if roles["ped"] and roles["bike"]:
+    if roles["ped"] and roles["bike"] and not _only_the_worst(roles):
         return {"mode": []}
     candidates = _type_columns(columns, roles)
     naming = [name for name in candidates if _modes_in(columns[name]) & {"ped", "bike"}]
+    if roles["ped"] and roles["bike"]:
+        return {"mode": naming}
     # A column that is blank for most crashes needs another to say that those are motor vehicles'.
     plain = [
         name
@@ -85,7 +88,18 @@ def read_mode(records: Records, roles: Roles, chosen: Meanings, codes: Codes) ->
     found.rank = np.fmin(found.rank, np.select([ped > 0, bike > 0, neither], [0, 1, 2], np.nan))
     if not roles["mode"] and roles["ped"] and roles["bike"]:
         found.notices += _disagreement(records, roles, found.rank)
+    if not roles["mode"] and (partial_counts := _only_the_worst(roles)):
+        found.notices.append(
+            f"The mode was read from {quoted(partial_counts, 4)}, which count only people killed "
+            "or seriously injured. Crashes in which they were less hurt were read as driving."
+        )
     return found
+
+
+def _only_the_worst(roles: Roles) -> list[str]:
+    """Return a mode's columns if they count nobody but the killed and the seriously injured."""
+    worst = {*roles["killed"], *roles["serious"]}
+    return [name for mode in ("ped", "bike") if worst >= {*roles[mode]} for name in roles[mode]]
 
 
 def _rank(meaning: Meaning) -> float:

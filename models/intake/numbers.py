@@ -1,5 +1,7 @@
 """Numbers as people write them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -42,8 +44,14 @@ def parse_counts(values: pd.Series) -> pd.Series:
     """Return a count of people, or a flag as 0 or 1. NaN where it is blank or not known."""
     codes, distinct = pd.factorize(as_text(values))
     # Access writes -1 for yes. It could as well mean "not known", so it is left unread.
-    numbers = [_COUNTS.get(fold(value), np.nan) for value in distinct]
+    numbers = [_COUNTS.get(key, _involved(key)) for key in map(fold, distinct)]
     return pd.Series(np.append(numbers, np.nan)[codes], values.index, name=values.name)
+
+
+def _involved(key: str) -> float:
+    """Read a flag that is spelt out, as in "No pedestrian involved"."""
+    found = re.fullmatch(r"(no |non |not )?(?:(?:ped|bi|cyc)\w+ )?(not )?(?:involved|related)", key)
+    return float(not any(found.groups())) if found else np.nan
 
 
 def _parse_distinct(text: pd.Series, decimal: str) -> np.ndarray:

@@ -18,6 +18,7 @@ _OSM_ROADS = (
 _OSM_WORDS = {
     *" ".join(_OSM_ROADS).split(),
     *("link", "service", "footway", "cycleway", "path", "track", "steps", "pedestrian", "road"),
+    *("busway", "bridleway", "corridor", "crossing", "escape", "services", "rest", "area"),
 }
 
 
@@ -60,10 +61,13 @@ def guess_class_column(cells: pd.DataFrame) -> list[str]:
 
 def _from_words(key: str) -> str | None:
     """A list of tags, as OSMnx writes for merged ways, takes the highest class among them."""
-    rules = knowledge("words")["street_values"]["class"]
+    words = knowledge("words")["street_values"]
+    key = re.sub("|".join(words["asides"]), "", key).strip()
+    if key.startswith("existing"):
+        key = re.split(" (?:proposed|planned|future)", key)[0]
     if set(key.split()) <= _OSM_WORDS:
         key = next((tag for tag in _OSM_ROADS if tag in key), key)
-    return first_match(rules, key)
+    return first_match(words["class"], key)
 
 
 def _codes(heading: str, keys: Sequence[str]) -> dict[str, str]:

@@ -105,3 +105,14 @@ def test_merged_rows_never_differ_and_the_order_does_not_matter(rows):
     assert (groups.size()[groups["id"].count() == 0] == 1).all()
     backwards = same_crash(table[::-1].reset_index(drop=True))[0][::-1]
     assert (pd.factorize(backwards)[0] == crash).all()
+
+
+def test_people_with_no_crash_id_are_merged_by_day_time_and_place(tmp_path):
+    rows = """7,2022-01-05 08:10,K,Driver,47.6,-122.3
+7,2022-01-05 08:10,O,Driver,47.6,-122.3
+,2022-01-06 09:20,O,Driver,47.7,-122.3
+,2022-01-06 09:20,K,Pedestrian,47.7,-122.3
+,2022-01-06 17:45,C,Driver,47.7,-122.3"""
+    file = read_crashes(tmp_path, HEADER + rows)
+    assert outcomes(file) == ["mv K", "ped K", "mv C"]
+    assert said(file.notices, "3 rows with no crash id")

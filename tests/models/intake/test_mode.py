@@ -23,6 +23,8 @@ def modes(tmp_path, settings=None, **columns):
         ({"Unit 1 Type": ["Car", "Car", "Bus"], "Unit 2 Type": ["Pedestrian", "Bicycle", None]}, "ped bike mv"),
         ({"Collision Type": ["Angle", "Pedestrian"], "Traffic Control Type": ["Pedestrian signal", "None"]}, "mv ped"),
         ({"PED_ACTION": ["A", "B"], "Collision Type": ["Angle", "Bicycle"]}, "mv bike"),
+        ({"Related Non-Motorist": ["PEDESTRIAN", "BICYCLIST", None], "First Harmful Event": ["OTHER VEHICLE", "BICYCLE", "POLE"]}, "ped bike mv"),
+        ({"Crash: Pedestrian": ["Pedestrian involved", "No pedestrian involved", "Not involved"], "Crash: Bicyclist": ["No bicyclist involved", "Involved", "Bicyclist not involved"]}, "ped bike mv"),
     ],
 )  # fmt: skip
 def test_columns_flags_and_counts(tmp_path, columns, expected):
@@ -71,3 +73,10 @@ def test_a_file_with_only_cars_says_so(tmp_path):
     found, file = modes(tmp_path, **{"Crash Type": ["Angle", "Rear end"]})
     assert found == "mv mv"
     assert said(file.notices, "No pedestrian crashes or bicycle crashes")
+
+
+def test_counts_of_only_the_worst_hurt_do_not_settle_the_mode(tmp_path):
+    counts = {"pedestrian_death_count": [1, 0, 0, 0], "bicycle_serious_injury_count": [0] * 4}
+    units = ["Car", "Car & Pedestrian", "Bicycle & Car", "Car"]
+    assert modes(tmp_path, **counts, units_involved=units)[0] == "ped ped bike mv"
+    assert said(modes(tmp_path, **counts)[1].notices, "only people killed or seriously injured")

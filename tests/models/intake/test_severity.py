@@ -15,6 +15,9 @@ def severities(tmp_path, settings=None, **columns):
         ("K|a|B|c|O|U|", "KABCO??"),
         ("K|A|B|C|N", "KABCO"),
         ("F|I|P", "KCO"),
+        ("Fatal|Property damage and injury|Injury & Property Damage Accident|No injury / property damage|Non-reportable", "KCCOO"),
+        ("Fatal|Life threatening|Non-life threatening|Injured, not admitted|5 - NO APPARENTY INJURY", "KACCO"),
+        ("Fatal|Serious|Minor|No fatalities|No serious injuries|Not killed|No injury", "KAB???O"),
         ("Fatal Injury (K)|Suspected Serious Injury (A)|Suspected Minor Injury (B)|Possible Injury (C)|No Apparent Injury (O)", "KABCO"),
         ("Killed|Incapacitating Injury|Non-Incapacitating Injury|Possible Injury|Not Injured|Unknown", "KABCO?"),
         ("FATAL|INCAPACITATING INJURY|NONINCAPACITATING INJURY|REPORTED, NOT EVIDENT|NO INDICATION OF INJURY", "KABCO"),
@@ -104,3 +107,13 @@ def test_counts_refine_a_vague_word_and_a_death_always_counts(tmp_path):
 def test_a_file_with_no_severity_asks_unless_one_is_assumed(tmp_path):
     assert said(severities(tmp_path, Weather=["Rain"])[1].questions, "No column", "severity")
     assert severities(tmp_path, {"assume_severity": "K"}, Weather=["Rain"])[0] == "K"
+
+
+def test_many_crashes_with_no_severity_get_a_notice(tmp_path):
+    counts = {"FATALITIES": [1, 0, 0, 0], "SERIOUSLY_INJURED": [0, 1, 0, 0]}
+    found, file = severities(tmp_path, **counts)
+    assert found == "KA??"
+    assert said(file.notices, "no severity for 2 crashes", "assume_severity")
+    found, file = severities(tmp_path, {"assume_severity": "O"}, **counts)
+    assert found == "KAOO"
+    assert not said(file.notices, "no severity for")

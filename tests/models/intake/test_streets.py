@@ -126,3 +126,17 @@ w4 Thighway=motorway,ref=I5,junction=roundabout Nn1,n2,n3,n1
     assert (classes(file), file.streets["name"].dropna().tolist()) == ("A-X", ["Main", "I5"])
     assert file.streets.loc[0, ["speed", "lanes", "oneway"]].tolist() == [30, 4, 1]
     assert said(file.notices, "OpenStreetMap contributors")
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        (["Principal Arterial (Non-Interstate)", "Non-Freeway Principal Arterial"], "AA"),
+        (["Arterial with bike lane", "Collector w/ Parking", "Local - Unrestricted"], "aCL"),
+        (["Existing Collector, Proposed Arterial", "Proposed Arterial", "Bike Path"], "C--"),
+        (["Major Thoroughfare", "Minor Thoroughfare", "Planned Unit Development Local"], "AaL"),
+        (["['busway', 'secondary']", "busway", "emergency_bay"], "a--"),
+    ],
+)
+def test_what_a_street_has_or_is_not_does_not_change_its_class(tmp_path, values, expected):
+    assert classes(streets(tmp_path, func_class=values)) == expected
