@@ -17,6 +17,7 @@ from ..formatting import count
 from . import limits
 from .grids import SAMPLE_ROWS, header_position, tidy, unique_headings
 from .table import Table
+from .text import squash
 
 SAMPLE_BYTES = 1 << 18
 _SEPARATORS = ",;\t|"
@@ -26,6 +27,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What Windows writes. Left to choose among all encodings, the guesser often takes a rare one.
+_CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)), "gb18030"]
 _RESAVE = "Mend that line, or save the table again as CSV."
 
 # A street's shape, written as text, easily passes the default limit on a cell.
@@ -67,7 +70,14 @@ def read_delimited(
         _refuse_swallowed_rows(cells, separator)
     if columns is not None:
         named = zip(unique_headings(headings), cells, strict=True)
-        kept = pd.DataFrame({name: cells[at].str.strip() for name, at in named if name in columns})
+        found = {squash(name): at for name, at in reversed(list(named))}
+        kept = pd.DataFrame(
+            {
+                name: cells[found[key]].str.strip()
+                for name in columns
+                if (key := squash(name)) in found
+            }
+        )
         kept = kept.mask(kept == "").dropna(how="all").reset_index(drop=True)
         return Table(kept, notices=notices)
     table = tidy(cells, headings, sum(any(row) for row, _ in sample[:position]))
@@ -119,8 +129,8 @@ def _code_page(data: bytes, text: str) -> str | None:
     from charset_normalizer import from_bytes
 
     words = re.findall(rb"[^,;\t\n]*[\x80-\xff][^,;\t\n]*", data[: 1 << 20])
-    best = from_bytes(b" ".join(words[:2000])).best()
-    return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"
+    best = from_bytes(b" ".join(words[:2000]), cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
 
 
 def _separator(start: str) -> str:

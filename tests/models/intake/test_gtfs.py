@@ -69,3 +69,8 @@ def test_a_missing_column_is_named(read):
 def test_the_new_orleans_feed(shared_data):
     transit = read_gtfs(shared_data / "new_orleans" / "gtfs.zip")
     assert (len(transit.stops), len(transit.routes)) == (2422, 41)
+
+
+def test_headings_may_be_in_any_case(read):
+    headings, rows = FEED["stops"].split("\n", 1)
+    assert read(stops=f"{headings.upper()}\n{rows}").stops.equals(read().stops)

@@ -158,3 +158,11 @@ def test_any_bytes_give_a_table_or_a_message(data):
         assert error.cause and error.remedy
     else:
         assert len(table.cells) <= data.count(b"\n") + data.count(b"\r")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("cp1251", "улица Ленина"), ("cp932", "中央通り"), ("gbk", "中山路")]
+)
+def test_windows_code_pages_of_other_scripts_are_told_apart(encoding, name):
+    data = ("id,street\n" + f"1,{name}\n" * 40).encode(encoding)
+    assert set(read_delimited(data).cells["street"]) == {name}
