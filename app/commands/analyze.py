@@ -51,7 +51,8 @@ def command(
         settings = settings.changed(name=out.resolve().name[:200])
     check_destination(out)
     progress = options.StagePrinter()
-    results = analyze(settings, progress=progress)
+    with options.layer_help(settings, config):
+        results = analyze(settings, progress=progress)
     progress("Writing the study", 0.95)
     write_study(results, out, base=Path())
     options.print_lines(_summary(results))
@@ -67,6 +68,10 @@ def _summary(results: Results) -> list[str]:
         f"{crashes['used']:,} of {count(crashes['read'], 'crash')} used, "
         f"{year_span(list(results.exposure))}, on {number(summary['miles'])} miles of street.",
         *(f"  {n:,} left out: {reason}" for reason, n in crashes["excluded"].items()),
+        *(
+            f"  {count(n, 'row')} of the street file left out: {reason}"
+            for reason, n in summary["streets"]["excluded"].items()
+        ),
         "",
         f"Cost of doing nothing, next {count(costs.horizon_years, 'year')}:",
     ]

@@ -1,7 +1,10 @@
 """The input options that several commands share, and the settings that they make."""
 
+import json
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +12,7 @@ import typer
 
 from ...models.errors import InputError
 from ...models.intake.mappings import with_mapping
+from ...models.intake.tables import CHOOSE_LAYER
 from ...models.settings import Settings
 from ..store.settings_file import load_config
 
@@ -57,10 +61,12 @@ def gather_settings(
     values = settings.model_dump(exclude_none=True)
     inputs = values["inputs"]
     if crashes:
-        inputs["crashes"] = [_in_place_of(inputs["crashes"], path) for path in crashes]
+        inputs["crashes"] = [
+            source for path in crashes for source in _in_place_of(inputs["crashes"], path)
+        ]
     for role, path in files.items():
         if path is not None:
-            inputs[role] = _in_place_of([inputs[role]] if role in inputs else [], path)
+            inputs[role] = _in_place_of([inputs[role]] if role in inputs else [], path)[0]
     if osm:
         inputs["download_streets"] = True
     if fars is not None:
@@ -79,10 +85,47 @@ def gather_settings(
     return settings.changed(inputs=with_mapping(settings.inputs, mapping)) if mapping else settings
 
 
-def _in_place_of(sources: list[dict[str, Any]], path: Path) -> dict[str, Any]:
+def _in_place_of(sources: list[dict[str, Any]], path: Path) -> list[dict[str, Any]]:
+    # A workbook is listed once for each of its sheets, and none of them may be dropped.
+    if same := [source for source in sources if Path(source["path"]).resolve() == path.resolve()]:
+        return [source | {"path": str(path)} for source in same]
     same_name = [source for source in sources if Path(source["path"]).name == path.name]
-    like = same_name[0] if same_name else sources[0] if len(sources) == 1 else {}
-    return like | {"path": str(path)}
+    if len({source["path"] for source in same_name}) > 1:
+        same_name = same_name[:1]
+    likes = same_name or (sources if len(sources) == 1 else [{}])
+    return [like | {"path": str(path)} for like in likes]
+
+
+@contextmanager
+def layer_help(settings: Settings, config: Path | None) -> Iterator[None]:
+    """No option names a sheet or layer, so say just what to write in a config file."""
+    try:
+        yield
+    except InputError as error:
+        if error.remedy != CHOOSE_LAYER or not (line := _layer_line(settings, error.file)):
+            raise
+        remedy = (
+            f'In {config}, write layer = "NAME" beside this file\'s path, with a name for NAME.'
+            if config
+            else "Save this line as layers.toml in the current folder, with a name for NAME, and "
+            f"add --config layers.toml to the command: {line}"
+        )
+        raise InputError(error.cause, remedy, error.file) from None
+
+
+def _layer_line(settings: Settings, file: str | None) -> str | None:
+    for role in ("crashes", "streets", "boundary", "zones", "stops"):
+        given = getattr(settings.inputs, role)
+        paths = [source.path for source in (given if role == "crashes" else [given]) if source]
+        if any(Path(path).name == file for path in paths):
+            tables = ", ".join(
+                f"{{ path = {json.dumps(path, ensure_ascii=False)}"
+                + ', layer = "NAME"' * (Path(path).name == file)
+                + " }"
+                for path in paths
+            )
+            return f"inputs.{role} = " + (f"[{tables}]" if role == "crashes" else tables)
+    return None
 
 
 def _parse_years(text: str, option: str) -> tuple[int, int]:

@@ -45,7 +45,8 @@ def command(
         zones=zones,
         stops=stops,
     )
-    report = validate(settings, split_year=split_year, progress=options.StagePrinter())
+    with options.layer_help(settings, config):
+        report = validate(settings, split_year=split_year, progress=options.StagePrinter())
     options.print_lines(json.dumps(report, indent=2).split("\n") if as_json else _lines(report))
 
 
