@@ -1,0 +1,56 @@
+"""A study of each released format opens whole, with the figures that it was saved with."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from streetrisk.app.exports.catalogue import study_sheets
+from streetrisk.app.jobs.evaluate import is_outdated, saved_evaluations
+from streetrisk.app.pages.map_overlays import user_layers
+from streetrisk.app.report.checks import saved_check
+from streetrisk.app.store.saved_projects import programme_of, read_plan
+from streetrisk.app.store.settings_file import FORMAT
+from streetrisk.app.store.study import Study
+from streetrisk.app.ui.saved_hins import chosen_hin
+from streetrisk.models import rank_corridors
+from support.pdfs import pdf_text
+
+FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
+
+
+@pytest.fixture(params=range(1, FORMAT + 1))
+def study(request, tmp_path):
+    return Study(shutil.copytree(FIXTURES / f"study-format-{request.param}", tmp_path / "study"))
+
+
+def test_results_open_and_can_be_repriced(study):
+    results = study.results()
+    assert study.stale_reasons() == []
+    assert (len(results.segments), len(results.used_crashes)) == (115, 1188)
+    assert rank_corridors(results, "ped")["name"][0] == "Main Street"
+    doubled = {s: 2 * price for s, price in study.settings.costs.per_crash.model_dump().items()}
+    study.change_settings(lambda old: old.changed(costs={"per_crash": doubled}))
+    segments = study.results().segments
+    assert segments["mv_systemic_cost"] @ segments["miles"] == pytest.approx(2 * 20_608_630)
+
+
+def test_saved_work_opens(study):
+    network, (evaluation,) = chosen_hin(study), saved_evaluations(study)
+    assert (network.name, network.hin.miles) == ("Walking network", pytest.approx(2.0773, abs=1e-3))
+    assert len(read_plan(study).projects) == 4
+    assert programme_of(study, read_plan(study)).choice.benefit == pytest.approx(27_684_070)
+    assert evaluation.best.theta == pytest.approx(0.917, abs=1e-3)
+    assert not is_outdated(study, evaluation)
+    assert saved_check(study).result["split_year"] == 2020
+    assert [study.path(layer.path).is_file() for layer in user_layers(study)] == [True]
+    assert {"stops", "validation", "projects"} <= {sheet.name for sheet in study_sheets(study)}
+
+
+def test_it_reports_and_runs_again(cli, study, tmp_path):
+    assert cli("report", study.folder, "--out", tmp_path / "report.pdf")[0] == 0
+    text = pdf_text((tmp_path / "report.pdf").read_bytes())
+    assert "Synthetic treatments" in text
+    assert cli("analyze", "--config", study.folder / "study.toml", "--out", study.folder)[0] == 0
+    assert study.results().summary["crashes"]["read"] == 1194
+    assert chosen_hin(study).name == "Walking network"
