@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .analysis import analyze
     from .errors import FitError, InputError, StreetRiskError
+    from .evaluation.evaluate import evaluate_sites
+    from .evaluation.places import evaluate_places
     from .planning.hin import build_hin
     from .planning.pricing import reprice
     from .planning.ranking import rank_corridors, rank_intersections
@@ -26,6 +28,8 @@ __all__ = [
     "StreetRiskError",
     "analyze",
     "build_hin",
+    "evaluate_places",
+    "evaluate_sites",
     "rank_corridors",
     "rank_intersections",
     "reprice",
@@ -36,6 +40,8 @@ __all__ = [
 _HOMES = {
     "analysis": ("analyze",),
     "errors": ("FitError", "InputError", "StreetRiskError"),
+    "evaluation.evaluate": ("evaluate_sites",),
+    "evaluation.places": ("evaluate_places",),
     "planning.hin": ("build_hin",),
     "planning.pricing": ("reprice",),
     "planning.ranking": ("rank_corridors", "rank_intersections"),

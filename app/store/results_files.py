@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 
+from ...models.intake.spatial_files import layer_names
 from ...models.results import Results
 from ...models.settings import Settings
 
@@ -83,7 +84,7 @@ def read_results(folder: Path) -> Results:
             raise ValueError(f"{LAYERS_FILE} is not a GeoPackage")
     found: dict[str, Any] = {
         name: pyogrio.read_dataframe(folder / LAYERS_FILE, layer=name, use_arrow=True)
-        for name, _ in pyogrio.list_layers(folder / LAYERS_FILE)
+        for name in layer_names(folder / LAYERS_FILE)
         if name in LAYERS | TRANSIT_LAYERS
     }
     found["transit_layers"] = {name: found.pop(name) for name in TRANSIT_LAYERS if name in found}
