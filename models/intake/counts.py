@@ -34,6 +34,13 @@ def guess_counts(columns: Mapping[str, pd.Series]) -> Roles:
             roles.get(renamed.get(level, level), []).append(name)
         if len(modes := tags & {"ped", "bike", "other_people"}) == 1:
             roles.get(min(modes), []).append(name)
+    # With no count of deaths beside it, an "Injury" that runs past 2 is a scale of severity.
+    if not roles["killed"]:
+        roles["injured"] = [
+            name
+            for name in roles["injured"]
+            if not (squash(name).endswith("injury") and parse_counts(columns[name]).max() > 2)
+        ]
     return roles
 
 

@@ -25,7 +25,7 @@ from .missing_crs import ASSUMED_DEGREES, no_crs_error, settle_crs
 from .mode import read_mode
 from .numbers import parse_numbers
 from .placing import WGS84, Landmarks, repair, transform
-from .positions import coordinates, in_degrees
+from .positions import coordinates, in_degrees, precision_notices
 from .records import Records, id_text, read_records
 from .severity import read_severity
 from .sources import CrashSource, DateOrder
@@ -92,6 +92,7 @@ def read_crash_file(source: CrashSource, base: Path, near: Landmarks | None = No
     ):
         notices += found.notices + meanings.unused_notices(chosen, found.meanings, what)
         crashes[what] = found.settle(what, crash, labels, default, notices, questions)
+    notices += precision_notices(crashes["x"].to_numpy(), crashes["y"].to_numpy())
     notices += _absent_mode_notices(crashes["mode"])
     if crashes["year"].isna().all():
         remedy = f"Choose its date or year column, or the year that it covers, {WHERE_TO_SET}."

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from ..formatting import count, percent
 from ..vocabulary import UNKNOWN
-from .meanings import BLANK, Guesser, Meaning, describe_untold, interpret
+from .meanings import Guesser, Meaning, describe_untold, interpret
 from .numbers import parse_counts
 from .records import Records
 from .sources import Meanings
@@ -55,7 +55,7 @@ class Evidence:
         # The codes that are left till last are the rare ones, and so the deaths.
         half_answered = any(m.means and not m.guess for m in self.meanings) and untold.any()
         only_vulnerable = what == "mode" and not (rank == len(labels) - 1).any()
-        left_blank = any(m.value == BLANK for m in self.meanings) and np.isnan(rank).mean() > 0.5
+        blank &= np.isnan(rank)
         assume = f"or say what to take when none is given (`assume_{what}`), {WHERE_TO_SET}."
         if untold.mean() > _MOST_UNTOLD or half_answered or self.must_ask:
             setting = "severities" if what == "severity" else "modes"
@@ -65,12 +65,12 @@ class Evidence:
         elif np.isnan(rank).all():
             cause = f"No column was found that gives each crash's {what}."
             questions.append(InputError(cause, f"Choose one, add a table of people, {assume}"))
-        elif only_vulnerable and left_blank:
+        elif only_vulnerable and blank.mean() > 0.5:
             cause = "The mode is blank for most crashes, which may be the motor vehicle ones."
             questions.append(InputError(cause, f"Say what a blank means, {assume}"))
         elif values:
             notices.append(f"The {what} could not be told from {values}.")
-        if _MOST_UNTOLD < (blank := blank & np.isnan(rank)).mean() < 1:
+        if _MOST_UNTOLD < blank.mean() < 1:
             notices.append(
                 f"The file gives no {what} for {count(blank.sum(), 'crash')}, "
                 f"{percent(float(blank.mean()))} of all, which a study leaves out. Choose other "

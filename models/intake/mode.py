@@ -114,13 +114,15 @@ def _type_columns(columns: Mapping[str, pd.Series], roles: Roles) -> list[str]:
     patterns = knowledge("words")["crash_patterns"]
     taken = {name for names in roles.values() for name in names}
     known = find_columns(columns, ["first crash type", "first harmful event"])
+    # "Ped/Bike" is no count, but says which of the two.
+    known += [name for name in columns if heading_tags(name) >= {"ped", "bike"}]
     return [
         name
         for name in sorted(columns.keys() - taken)
         if (name in known or re.search(patterns["mode"], fold(name)))
         and not re.search(patterns["not_mode"], fold(name))
         and columns[name].dtype.kind == "O"
-        and not heading_tags(name) & {"ped", "bike"}
+        and len(heading_tags(name) & {"ped", "bike"}) != 1
     ]
 
 

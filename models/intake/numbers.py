@@ -43,8 +43,10 @@ def parse_numbers(values: pd.Series) -> pd.Series:
 def parse_counts(values: pd.Series) -> pd.Series:
     """Return a count of people, or a flag as 0 or 1. NaN where it is blank or not known."""
     codes, distinct = pd.factorize(as_text(values))
-    # Access writes -1 for yes. It could as well mean "not known", so it is left unread.
-    numbers = [_COUNTS.get(key, _involved(key)) for key in map(fold, distinct)]
+    keys = [fold(value) for value in distinct]
+    # Access writes -1 for yes. Beside any other count, it means "not known".
+    known = _COUNTS | {"-1": 1} if set(keys) == {"0", "-1"} else _COUNTS
+    numbers = [known.get(key, _involved(key)) for key in keys]
     return pd.Series(np.append(numbers, np.nan)[codes], values.index, name=values.name)
 
 

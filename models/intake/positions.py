@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from ..errors import InputError
+from ..formatting import count
 from .columns import Roles
 from .numbers import parse_numbers
 from .table import Table
@@ -37,6 +38,7 @@ _PLACEHOLDERS = np.array(
     + [10**digits - 1 for digits in range(2, 10)]
 )
 _SAMPLE = 2000
+_ENOUGH_TO_JUDGE = 100
 
 
 def guess_positions(table: Table, *, projected: bool | None = None) -> Roles:
@@ -113,6 +115,15 @@ def in_degrees(x: np.ndarray, y: np.ndarray) -> bool:
     """Say whether most coordinates are small enough to be longitudes and latitudes."""
     sizes = np.maximum(np.abs(x), np.abs(y))
     return bool((sizes <= 180).sum() > np.isfinite(sizes).sum() / 2)
+
+
+def precision_notices(x: np.ndarray, y: np.ndarray) -> list[str]:
+    """Report degrees that are too rounded to tell one street from the next."""
+    rounded, placed = ((x.round(3) == x) & (y.round(3) == y)).sum(), np.isfinite(x).sum()
+    return [
+        f"The positions of {count(rounded, 'crash')} have 3 decimals or fewer, so they may be a "
+        "block or more from the right street. Export them with at least 5."
+    ] * bool(placed >= _ENOUGH_TO_JUDGE and rounded > 0.2 * placed and in_degrees(x, y))
 
 
 def _is_placeholder(values: np.ndarray) -> np.ndarray:

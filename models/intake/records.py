@@ -99,6 +99,17 @@ def read_records(source: CrashSource, base: Path) -> Records:
             people = read_chosen(parts, source.persons_layer or None, lambda t: shares_id(table, t))
     if people is None:
         return Records(table)
+    # A person's own severity or type must not be hidden by the crash's, under the same heading.
+    patterns = knowledge("words")["crash_patterns"]
+    people.cells = people.cells.rename(
+        columns={
+            name: f"{name} (people)"
+            for name in people.cells
+            if name in table.cells
+            and re.search(f"{patterns['severity']}|type|mode", fold(name))
+            and not find_columns([name], knowledge("words")["crash_headings"]["id"])
+        }
+    )
     table.notices += [f"In the second table: {notice}" for notice in people.notices]
     return Records(table, people.cells, people.layer)
 

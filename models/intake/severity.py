@@ -80,7 +80,7 @@ def guess_severity_columns(columns: Mapping[str, pd.Series], taken: set[str]) ->
             rows[known].sum() > rows[untold].sum() if named else plainly and not untold.any()
         ):
             told.append(name)
-        elif re.search("sev|svrty|kabco|gravit", heading) and not re.search(
+        elif re.search("sev|svrty|kabco|gravit|^(crash )?injury$", heading) and not re.search(
             "seven|severe", heading
         ):
             headed.append(name)

@@ -167,3 +167,21 @@ def test_people_are_not_attached_by_an_id_that_two_crashes_share(tmp_path):
     file = read_crashes(tmp_path, table, persons=str(people))
     assert outcomes(file) == "unknown K, unknown A, mv B"
     assert said(file.notices, "no single crash has that id: 1 row")
+
+
+def test_a_persons_column_is_read_though_the_crash_table_has_the_same_heading(tmp_path):
+    people = save(tmp_path / "p.csv", "id,Severity,Unit Type\n1,Fatal,Bicycle\n2,Serious,Car\n")
+    table = placed_table(id=[1, 2], Severity="Injury", **{"Unit Type": "Car"})
+    assert outcomes(read_crashes(tmp_path, table, persons=str(people))) == "bike K, mv A"
+
+
+def test_a_table_of_only_pedestrians_and_cyclists_raises_a_question(tmp_path):
+    people = save(tmp_path / "p.csv", "id,Person Type\n1,Pedestrian\n")
+    file = read_crashes(tmp_path, placed_table(id=[1, 2, 3], KABCO="O"), persons=str(people))
+    assert said(file.questions, "blank for most", "assume_mode")
+
+
+def test_rounded_positions_get_a_notice(tmp_path):
+    table = town_crashes(120)
+    assert read_crashes(tmp_path, table).notices == []
+    assert said(read_crashes(tmp_path, table.round(3)).notices, "120 crashes have 3 decimals")

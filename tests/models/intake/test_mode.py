@@ -23,6 +23,8 @@ def modes(tmp_path, settings=None, **columns):
         ({"Unit 1 Type": ["Car", "Car", "Bus"], "Unit 2 Type": ["Pedestrian", "Bicycle", None]}, "ped bike mv"),
         ({"Collision Type": ["Angle", "Pedestrian"], "Traffic Control Type": ["Pedestrian signal", "None"]}, "mv ped"),
         ({"PED_ACTION": ["A", "B"], "Collision Type": ["Angle", "Bicycle"]}, "mv bike"),
+        ({"PED": [-1, 0, 0], "BIKE": [0, -1, 0]}, "ped bike mv"),
+        ({"BIKE_PED": ["Pedestrian", "Bicycle", None], "Crash Type": ["Angle"] * 3}, "ped bike mv"),
         ({"Related Non-Motorist": ["PEDESTRIAN", "BICYCLIST", None], "First Harmful Event": ["OTHER VEHICLE", "BICYCLE", "POLE"]}, "ped bike mv"),
         ({"Crash: Pedestrian": ["Pedestrian involved", "No pedestrian involved", "Not involved"], "Crash: Bicyclist": ["No bicyclist involved", "Involved", "Bicyclist not involved"]}, "ped bike mv"),
     ],

@@ -117,3 +117,13 @@ def test_many_crashes_with_no_severity_get_a_notice(tmp_path):
     found, file = severities(tmp_path, {"assume_severity": "O"}, **counts)
     assert found == "KAOO"
     assert not said(file.notices, "no severity for")
+
+
+def test_a_scale_headed_injury_is_asked_about_and_not_read_as_a_count(tmp_path):
+    found, file = severities(tmp_path, INJURY=[4, 3, 2, 1, 0])
+    assert found == "?????"
+    assert said(file.questions, "cannot be told", "“INJURY”")
+
+
+def test_the_severity_of_an_impact_is_no_injury(tmp_path):
+    assert severities(tmp_path, KABCO=[*"CO"], impact_severity=["Severe", "Minor"])[0] == "CO"
