@@ -10,7 +10,7 @@ from werkzeug.exceptions import HTTPException
 from .server import guard
 from .server.app import create_server
 from .server.config import ServerConfig
-from .ui import fonts, maps, shell  # noqa: F401 (importing these declares their routes)
+from .ui import fonts, maps, read_ahead, shell  # noqa: F401 (importing declares their routes)
 from .ui.navigation import PAGES
 
 _INDEX = """<!DOCTYPE html>
@@ -49,7 +49,7 @@ def create_app(config: ServerConfig) -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
-    app.server.before_request(shell.read_ahead)
+    read_ahead.attach(app.server, config)
     app.layout = shell.layout()
     for page in PAGES.values():
         shell.page_module(page)

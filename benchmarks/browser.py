@@ -76,10 +76,12 @@ def main() -> None:
     study = parser.parse_args().study
     with tempfile.TemporaryDirectory() as scratch:
         data, port = Path(scratch) / "studies", servers.free_port()
+        log = Path(scratch) / "log"
         shutil.copytree(study, data / "study")
         command = ["streetrisk", "serve", "--no-browser", "--port", port, "--data-dir", data]
-        with servers.Service(command, Path(scratch) / "log", {"STREETRISK_TILE_URL": ""}) as server:
-            server.until(lambda: servers.listening(port))
+        with servers.Service(command, log, {"STREETRISK_TILE_URL": ""}) as server:
+            # The port opens earlier, but this is when `serve` would open the user's browser.
+            server.until(lambda: "streetrisk is at" in log.read_text())
             with driver.browse(f"http://127.0.0.1:{port}") as page:
                 for action, seconds in measure(page):
                     print(f"{action:32}{seconds:6.2f} s", flush=True)

@@ -1,5 +1,8 @@
 """Icons, buttons and the things that open."""
 
+from base64 import b64encode
+from functools import cache
+from importlib.resources import files
 from typing import Any, Literal
 
 import dash_mantine_components as dmc
@@ -20,9 +23,16 @@ def aria(**attributes: Any) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in attributes.items()}
 
 
+@cache
+def _mask(name: str) -> str:
+    """Icons travel inside the page, which spares its first load a request for each."""
+    svg = (files("streetrisk.assets") / "icons" / f"{name}.svg").read_bytes()
+    return f"url(data:image/svg+xml;base64,{b64encode(svg).decode()})"
+
+
 def icon(name: str) -> Component:
     """Return a picture from assets/icons, in the colour of the text around it."""
-    mask = f"url(/assets/icons/{name}.svg)"
+    mask = _mask(name)
     return html.Span(
         className="sr-icon",
         style={"maskImage": mask, "WebkitMaskImage": mask},

@@ -71,11 +71,16 @@ def geometry_url(study: Study, name: str) -> str:
     return f"{study_url(study, f'map/{name}')}?v={_version(study)}"
 
 
+def study_shapes(study: Study, name: str) -> bytes:
+    """Return one of the study's own layers, packed and compressed."""
+    return _kept(study, name, lambda: _PACKERS[name](study.results()))
+
+
 @route("map/<name>", role="view")
 def geometry(study: Study, name: str) -> Response:
     if name not in _PACKERS:
         abort(404)
-    response = send_shapes(study, name, lambda: _PACKERS[name](study.results()))
+    response = _send(study_shapes(study, name))
     if request.args.get("v") != _version(study):
         # Ids belong to one run: this geometry under the page's older colours would mislead.
         raise ConflictError("The study has been run again. Reload the page.")
@@ -84,7 +89,14 @@ def geometry(study: Study, name: str) -> Response:
 
 def send_shapes(study: Study, name: str, pack: Callable[[], dict[str, Any]]) -> Response:
     """Answer with packed shapes, which the server and the browser both keep."""
-    body = study.cached(("shapes", name), lambda: gzip.compress(json.dumps(pack()).encode(), 1))
+    return _send(_kept(study, name, pack))
+
+
+def _kept(study: Study, name: str, pack: Callable[[], dict[str, Any]]) -> bytes:
+    return study.cached(("shapes", name), lambda: gzip.compress(json.dumps(pack()).encode(), 1))
+
+
+def _send(body: bytes) -> Response:
     headers = {"Cache-Control": "private, max-age=604800, immutable", "Vary": "Accept-Encoding"}
     if "gzip" in request.accept_encodings:
         headers["Content-Encoding"] = "gzip"

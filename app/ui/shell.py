@@ -2,9 +2,7 @@
 
 import logging
 import re
-from contextlib import suppress
 from importlib import import_module
-from threading import Thread
 from types import ModuleType
 from typing import Any
 from urllib.parse import parse_qsl
@@ -13,7 +11,6 @@ import dash_mantine_components as dmc
 from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
-from flask import request
 
 from ...models.errors import StreetRiskError
 from ..jobs import queue
@@ -56,7 +53,8 @@ def layout() -> Component:
     )
 
 
-def _locate(path: str) -> tuple[Study | None, Page]:
+def locate(path: str) -> tuple[Study | None, Page]:
+    """Return the study and the page at an address."""
     if path == "/":
         return None, STUDIES
     found = _ADDRESS.fullmatch(path)
@@ -64,22 +62,6 @@ def _locate(path: str) -> tuple[Study | None, Page]:
     if found is None or page is None or page not in STUDY_PAGES:
         raise NotFoundError("There is no page at this address.")
     return open_study(found[1], "view"), page
-
-
-def read_ahead() -> None:
-    """Start reading a study's results while the browser is still loading the page's scripts."""
-    if request.headers.get("Sec-Fetch-Dest") != "document":
-        return
-
-    def read(study: Study) -> None:
-        # The page asks for the same results a moment later, and reports any fault.
-        with suppress(Exception):
-            study.results()
-
-    with suppress(StreetRiskError):
-        study, page = _locate(request.path)
-        if study is not None and page.needs_results:
-            Thread(target=read, args=[study], name="read-ahead").start()
 
 
 def _fit_key(study: Study) -> str | None:
@@ -115,7 +97,7 @@ def show_page(address: dict[str, Any] | None) -> tuple[Any, ...]:
         raise PreventUpdate
     query = dict(parse_qsl(str(address["search"]).lstrip("?")))
     try:
-        study, page = _locate(str(address["path"]))
+        study, page = locate(str(address["path"]))
         visit = Visit(study, query, can_edit=study is None or can(study, "edit"))
         header = chrome.header(visit)
     except StreetRiskError as error:
