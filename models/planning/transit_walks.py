@@ -135,8 +135,10 @@ class WalkNetwork:
         return _Spots(ends.line[tip], ends.along_m[tip]), self._spots(line, tips[tip]), apart_m
 
     def _crossings(self) -> tuple[_Spots, _Spots, np.ndarray]:
-        a, b = self._tree.query(self._lines, "crosses")
+        a, b = self._tree.query(self._lines)
         a, b = a[a < b], b[a < b]
+        crosses = shapely.crosses(self._lines[a], self._lines[b])
+        a, b = a[crosses], b[crosses]
         shared = shapely.intersection(self._lines[a], self._lines[b])
         xy, pair = shapely.get_coordinates(shared, return_index=True)
         points = np.asarray(shapely.points(xy))
@@ -144,7 +146,10 @@ class WalkNetwork:
 
     def _entries(self, starts: np.ndarray) -> tuple[np.ndarray, _Spots, np.ndarray]:
         """Enter every line of the nearest segment: a rider crosses to the far carriageway."""
-        segment = self._segment_of[self._tree.nearest(starts)]
+        # A stop is a start once for itself and again for each of its routes.
+        xy = shapely.get_coordinates(starts)
+        _, distinct, same = np.unique(xy, axis=0, return_index=True, return_inverse=True)
+        segment = self._segment_of[self._tree.nearest(starts[distinct])][same.ravel()]
         first = np.searchsorted(self._segment_of, segment)
         many = np.searchsorted(self._segment_of, segment, side="right") - first
         start, step = expand(many)
