@@ -67,6 +67,7 @@ def _body(study: Study, mode: ModeOrAll, method: Method) -> list[Any]:
     zones, kind = results.settings.inputs.zones, trends.kind_of_street(results)
     return [
         kit.headline(trends.cost_sentence(results, mode, method), basis),
+        kit.notices(trends.cost_cautions(results, mode, method)),
         _figures(results, total),
         kit.columns(
             kit.card(
@@ -136,14 +137,14 @@ def _figures(results: Results, total: pd.Series) -> Component:
     )
 
 
-def _columns(results: Results) -> list[tables.Column]:
+def _columns(results: Results, width: int | None = None) -> list[tables.Column]:
     years = results.settings.costs.horizon_years
     return [
-        tables.Column("observed", "Crashes on record", "count"),
-        tables.Column("observed_ka", "Fatal or serious", "count"),
-        tables.Column("observed_cost", "Recorded cost a year", "dollars"),
-        tables.Column("annual_cost", "Expected cost a year", "dollars"),
-        tables.Column("present_cost", f"{years}-year cost", "dollars"),
+        tables.Column("observed", "Crashes on record", "count", width),
+        tables.Column("observed_ka", "Fatal or serious", "count", width),
+        tables.Column("observed_cost", "Recorded cost a year", "dollars", width),
+        tables.Column("annual_cost", "Expected cost a year", "dollars", width),
+        tables.Column("present_cost", f"{years}-year cost", "dollars", width),
     ]
 
 
@@ -160,9 +161,9 @@ def _ranked(results: Results, by: trends.Grouping, mode: ModeOrAll, method: Meth
     shown = table.head(MOST_ROWS)
     columns = [
         tables.Column("name", by.capitalize()),
-        tables.Column("miles", "Miles", "miles", 80),
-        *_columns(results),
-        tables.Column("cost_share", "Share of cost", "percent", 90),
+        tables.Column("miles", "Miles", "miles", 68),
+        *_columns(results, 92),
+        tables.Column("cost_share", "Share of cost", "percent", 76),
     ]
     rest = (
         f"The costliest {len(shown):,} of {len(table):,}, with "

@@ -58,7 +58,10 @@ def layout(visit: Visit) -> Component:
     try:
         ranking = transit_ranking(study, with_chosen_hin(study))
     except StreetRiskError as error:
-        state = kit.failed(error, "The transit files cannot be used")
+        walked = visit.results.observed("ped").any()
+        state = kit.failed(
+            error, "The transit files cannot be used" if walked else "Nothing to rank"
+        )
         return kit.page(TITLE, kit.card(state, files_panel(study)))
     if ranking is None:
         text = "Add stops or routes to see which have the most pedestrian risk within a walk."
@@ -243,7 +246,7 @@ def _detail(study: Study, ranking: TransitRanking, kind: Kind, position: int) ->
         "Expected cost a year": dollars(row["annual_cost"]),
         f"Cost over {ahead}": dollars(row["present_cost"]),
         "Expected crashes a year": f"{number(row['expected'])} ({number(low)} to {number(high)})",
-        "Crashes on record": f"{row['observed']:,}",
+        "Pedestrian crashes on record": f"{row['observed']:,}",
         "Fatal or serious": f"{row['observed_ka']:,}",
         "Miles of street in the walk": number(row["street_miles"]),
         "Cost a mile a year": dollars(row["cost_per_mile"]),

@@ -96,7 +96,7 @@ def settings_rows(results: Results) -> list[tuple[str, str]]:
 
 def settings_section(results: Results) -> Section:
     table = Table(["Setting", "Value"], settings_rows(results), "lw")
-    return Section("Settings", [table])
+    return Section("Settings", [table], new_page=False)
 
 
 _METHODS = {

@@ -13,7 +13,7 @@ from ..store.study import Study
 from ..ui.saved_hins import chosen_hin, with_chosen_hin
 from . import basis, costs, evaluation, network, projects, summary, transit, validation
 from .blocks import Document, Note, Section
-from .findings import OUT_OF_DATE, SYNTHETIC, long_date, transit_ranking
+from .findings import OUT_OF_DATE, SYNTHETIC, long_date, ranking_of_run, transit_ranking
 from .typeset import typeset
 
 # Parts that rest on more than the results, and that the report can do without.
@@ -38,7 +38,9 @@ def report_document(study: Study, progress: Progress = no_progress) -> Document:
     results, chosen, stale = with_chosen_hin(study), chosen_hin(study), study.stale_reasons()
     with ThreadPoolExecutor(1) as beside:
         # Most of this runs outside Python, so a second core does it while the maps are drawn.
-        walks = beside.submit(transit_ranking, study, results)
+        walks = beside.submit(
+            lambda: ranking_of_run(study, results) or transit_ranking(study, results)
+        )
         progress("Drawing the High Injury Network", 0.15)
         cover, body = summary.cover(results, chosen), [network.hin_section(results, chosen)]
         for position, mode in enumerate(MODES):

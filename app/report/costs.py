@@ -8,6 +8,7 @@ from ...models.planning.trends import (
     PART_YEAR,
     TREND_CAUTION,
     Grouping,
+    cost_cautions,
     cost_model,
     cost_sentence,
     costs_by,
@@ -29,7 +30,7 @@ from ...models.vocabulary import (
     SEVERITY_COLOURS,
     SEVERITY_LABELS,
 )
-from .blocks import Beside, Block, Heading, Lead, Section, Table, Text
+from .blocks import Beside, Block, Heading, Lead, Note, Section, Table, Text
 from .charts import HALF, bar_chart
 from .findings import MODEL_COLOURS, MODELS_AND_RECORD, RECORDED_COLOUR, discounting
 from .tables import Field, frame_table, record_and_cost, whole
@@ -86,6 +87,7 @@ def costs_section(results: Results) -> Section:
     }
     blocks: list[Block] = [
         Lead(cost_sentence(results, "all", method)),
+        *map(Note, cost_cautions(results, "all", method)),
         Text(
             f"Each crash is priced by its worst injury ({costs.source}), and later years are "
             f"discounted at {discounting(costs)}. Expected costs are from the "

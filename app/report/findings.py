@@ -4,12 +4,15 @@ import json
 from datetime import datetime
 from importlib.metadata import version
 
+from ...models.errors import InputError
 from ...models.intake.stops import read_transit
 from ...models.intake.stops_data import Transit
-from ...models.planning.transit import TransitRanking, rank_transit
+from ...models.planning.transit import NO_PEDESTRIAN_CRASHES, TransitRanking, rank_transit
+from ...models.planning.trends import cost_model
 from ...models.results import Results
 from ...models.settings import CostSettings
 from ..store.documents import revision_of
+from ..store.runs import LIVE_INPUTS, RUN_FILE, Run
 from ..store.study import Study
 
 SYNTHETIC = "Synthetic data: this city and its crashes are made up"
@@ -37,8 +40,30 @@ def transit_ranking(study: Study, results: Results) -> TransitRanking | None:
     transit = study_transit(study)
     if transit is None:
         return None
+    if not results.observed("ped").any():
+        raise InputError(NO_PEDESTRIAN_CRASHES, "Add crash records that include them.")
     key = ("transit-ranking", results.settings.hin.method)
     return study.cached(key, lambda: rank_transit(results, transit))
+
+
+def ranking_of_run(study: Study, results: Results) -> TransitRanking | None:
+    """Return the ranking that the run stored, if it still holds. It has no walks to draw."""
+    layers, summary = results.transit_layers, results.summary.get("transit")
+    if summary is None or not summary["annual_cost"] or layers.keys() != {"stops", "routes"}:
+        return None
+    try:
+        run = Run.model_validate_json((study.folder / RUN_FILE).read_bytes())
+    except (OSError, ValueError):
+        return None
+
+    def basis(of: Run) -> list[object]:
+        inputs = of.settings.inputs.with_paths(lambda path: of.files.get(path) or path)
+        return [inputs.model_dump(include=set(LIVE_INPUTS)), of.settings.costs, of.settings.transit]
+
+    same = basis(run) == basis(Run.now(results.settings, study.folder))
+    if not same or summary["method"] != cost_model(results):
+        return None
+    return TransitRanking(layers["stops"], layers["routes"], {}, summary)
 
 
 def run_notices(results: Results) -> list[str]:

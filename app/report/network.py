@@ -38,6 +38,8 @@ def _all(mode: ModeOrAll) -> str:
 
 def hin_map(results: Results, *, height: float, pins: int) -> Picture:
     caption = "The High Injury Network, in red." + " Numbers are ranks in the table." * bool(pins)
+    if results.hin.empty:
+        caption = "The streets studied. None is on the High Injury Network."
     return street_map(
         results,
         [Marks(results.hin.geometry, RISK_COLOURS[2], size=2.2)],
@@ -53,7 +55,10 @@ def hin_table(results: Results, rows: int) -> Table:
     caption = f"Figures are for {_all(results.settings.hin.mode)}."
     if len(entries) > rows:
         caption = f"The first {rows:,} of the network's {len(entries):,} stretches. {caption}"
-    fields = _street_fields(record_and_cost(results.settings.costs), results.settings.hin.method)
+    method = results.settings.hin.method
+    if method == "window":
+        caption += " Sliding windows predict nothing, so the cost is at the past rate of crashes."
+    fields = _street_fields(record_and_cost(results.settings.costs), method)
     return frame_table(entries.head(rows), fields, caption=caption)
 
 
@@ -61,7 +66,9 @@ def hin_section(results: Results, chosen: ChosenHin) -> Section:
     hin, settings = chosen.hin, chosen.settings
     crashes = MODE_CRASHES[settings.mode]
     if hin.entries.empty:
-        return Section("High Injury Network", [Text("No street meets the network's settings.")])
+        return Section(
+            "High Injury Network", [Text("No street meets the network's settings.")], new_page=False
+        )
     figures = [
         (number(hin.miles), f"miles, in {count(len(hin.entries), 'stretch')}"),
         (percent(hin.mile_share), "of the street miles"),
@@ -118,7 +125,10 @@ def mode_section(results: Results, mode: Mode) -> Section:
     )
     total, costs = segment_costs(results, mode, method).sum(), results.settings.costs
     if not total["observed"]:
-        none = Text(f"The study has no {crashes} on record, so no street is ranked for them.")
+        none = Text(
+            f"The study has no {crashes} on record, so no street is ranked for them. That is a "
+            "gap in the record, not proof that the streets are safe."
+        )
         return Section(title, [none], new_page=False)
     corridors = rank_corridors(results, mode, method).head(TOP)
     crossings = rank_intersections(results, mode).head(TOP)
@@ -168,9 +178,11 @@ def mode_section(results: Results, mode: Mode) -> Section:
 
 def _street_fields(ending: list[Field], method: Method) -> list[Field]:
     """Streets rank by their score, so it takes the place of their total for a year."""
-    score: Field = ("score", "Cost a mile\na year", dollars)
+    score: Field = ("score", "Expected\ncost a mile\na year", dollars)
     if method == "window":
         score = ("score", "Window\nscore", number)
+        past: Field = ("expected", "Past\ncrashes\na year", number)
+        ending = [past if field[0] == "expected" else field for field in ending]
     ending = [score if field[0] == "annual_cost" else field for field in ending]
     return [_RANK, ("place", "Place", None), ("miles", "Miles", number), *ending]
 

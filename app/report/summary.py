@@ -5,6 +5,7 @@ import pandas as pd
 from ...models.formatting import count, dollars, listing, number, percent, year_span
 from ...models.planning.transit import TransitRanking
 from ...models.planning.trends import (
+    cost_cautions,
     cost_model,
     cost_sentence,
     costs_by_mode,
@@ -44,14 +45,13 @@ def summary_section(
         _record(results),
         *_outside_vehicles(by_mode),
         trend_sentence(results, "all"),
-        f"The High Injury Network is {number(chosen.hin.miles)} of the "
-        f"{number(results.segments['miles'].sum())} miles studied. {chosen.hin.headline} "
-        "Its share of future crashes is likely to be lower.",
+        _network(results, chosen),
         *([transit.headline] if transit else []),
     ]
     blocks: list[Block] = [
         *map(Note, cautions),
         Lead(cost_sentence(results, "all", method)),
+        *map(Note, cost_cautions(results, "all", method)),
         Bullets(findings),
         mode_table(results),
     ]
@@ -71,6 +71,16 @@ def summary_section(
     return Section("Summary", blocks)
 
 
+def _network(results: Results, chosen: ChosenHin) -> str:
+    if chosen.hin.entries.empty:
+        return f"The High Injury Network is empty. {chosen.hin.headline}"
+    return (
+        f"The High Injury Network is {number(chosen.hin.miles)} of the "
+        f"{number(results.segments['miles'].sum())} miles studied. {chosen.hin.headline} "
+        "Its share of future crashes is likely to be lower."
+    )
+
+
 def _record(results: Results) -> str:
     by_severity = crashes_by_year(results, "all").sum()
     worst = [f"{by_severity['K']:,} fatal", f"{by_severity['A']:,} with a serious injury"]
@@ -85,8 +95,10 @@ def _outside_vehicles(by_mode: pd.DataFrame) -> list[str]:
     # A file of one mode's crashes says nothing of its share.
     if not total["observed_ka"] or not 0 < exposed["observed"] < total["observed"]:
         return []
-    return [
-        f"People walking or cycling were in {percent(exposed['observed'] / total['observed'])} of "
-        f"crashes, and {percent(exposed['observed_ka'] / total['observed_ka'])} of the fatal and "
-        "serious ones."
-    ]
+    labels = {"ped": "walking", "bike": "cycling"}
+    people = " or ".join(word for mode, word in labels.items() if by_mode["observed"][mode])
+    said = f"People {people} were in {percent(exposed['observed'] / total['observed'])} of crashes"
+    if total["observed_ka"] == total["observed"]:
+        return [f"{said}."]
+    serious = percent(exposed["observed_ka"] / total["observed_ka"])
+    return [f"{said}, and {serious} of the fatal and serious ones."]

@@ -40,7 +40,7 @@ def record_and_cost(costs: CostSettings) -> list[Field]:
     return [
         ("observed", "Crashes\non record", whole),
         ("observed_ka", "Fatal or\nserious", whole),
-        ("expected", "Expected\na year", number),
-        ("annual_cost", "Cost\na year", dollars),
+        ("expected", "Expected\ncrashes\na year", number),
+        ("annual_cost", "Expected\ncost\na year", dollars),
         ("present_cost", f"{costs.horizon_years}-year\ncost", dollars),
     ]

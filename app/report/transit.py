@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ...models.formatting import count, number
+from ...models.formatting import count, listing, number
 from ...models.planning.transit import Kind, TransitRanking
 from ...models.results import Results
 from .blocks import Block, Bullets, Heading, Lead, Section, Text
@@ -26,6 +26,7 @@ def transit_section(results: Results, ranking: TransitRanking) -> Section:
     stops, routes = ranking.ranked("stops"), ranking.ranked("routes")
     kind: Kind = "stops" if len(stops) else "routes"
     top = _top(ranking, kind)
+    ranked = [count(len(t), one) for t, one in ((stops, "stop"), (routes, "route")) if len(t)]
     risk, legend = risk_marks(results, "ped")
     marks = [
         *(replace(mark, size=mark.size * 0.8) for mark in risk),
@@ -35,10 +36,9 @@ def transit_section(results: Results, ranking: TransitRanking) -> Section:
     blocks: list[Block] = [
         Lead(ranking.headline),
         Text(
-            f"{count(len(stops), 'stop')} and {count(len(routes), 'route')} are ranked by the "
-            "expected cost of pedestrian crashes within that walk, measured along the streets. "
-            "Nearby stops share streets, and so do routes, so their figures must not be added "
-            "together. Each route counts each street once."
+            f"The ranking covers {listing(ranked)}, by the expected cost of pedestrian crashes "
+            "within that walk, measured along the streets. Nearby stops share streets, and so do "
+            "routes, so their figures must not be added together. A route counts each street once."
         ),
         street_map(
             results,

@@ -24,6 +24,9 @@ Kind = Literal["stops", "routes"]
 
 FARTHEST_FEET = 300
 TOO_FAR = f"over {FARTHEST_FEET} ft from any street that can be walked"
+NO_PEDESTRIAN_CRASHES = (
+    "The study has no pedestrian crashes on record, so stops and routes cannot be ranked by risk."
+)
 # Where no timetable says which routes call at a stop, those that pass this near do.
 ON_ROUTE_FEET = 100
 _BOARDING_STEP_M = 30
@@ -135,6 +138,10 @@ def rank_transit(results: Results, transit: Transit) -> TransitRanking:
         "routes": walks.shares[len(stops) + route_order],
     }
     notices = [*transit.notices, *_notices(summary, len(set(along_route)))]
+    if not results.expected("ped", method).any():
+        notices.append(NO_PEDESTRIAN_CRASHES)
+        for table in (stops, routes):
+            table.loc[:, ["rank", "rider_rank"]] = pd.NA
     return TransitRanking(stops, routes, shares, summary | {"notices": notices})
 
 

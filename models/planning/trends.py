@@ -7,9 +7,18 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from ..formatting import dollars, percent
+from ..formatting import dollars, listing, percent
 from ..results import Results
-from ..vocabulary import CLASSES, MODE_CRASHES, MODELS, SEVERITIES, Method, ModeOrAll, modes_of
+from ..vocabulary import (
+    CLASSES,
+    MODE_CRASHES,
+    MODELS,
+    SEVERITIES,
+    SEVERITY_LABELS,
+    Method,
+    ModeOrAll,
+    modes_of,
+)
 from .costs import crash_cost, present_value
 from .estimates import segment_scores
 
@@ -41,6 +50,16 @@ def cost_sentence(results: Results, mode: ModeOrAll, method: Method) -> str:
         f"{dollars(total['annual_cost'])} a year, or {dollars(total['present_cost'])} over "
         f"{horizon(years)} in today's dollars."
     )
+
+
+def cost_cautions(results: Results, mode: ModeOrAll, method: Method) -> list[str]:
+    """Name the kinds of crash that a cost leaves out, because the record has none of them."""
+    gaps = [MODE_CRASHES[m] for m in modes_of(mode) if not results.observed(m).any()]
+    priced = results.expected(mode, method).sum(axis=0)
+    if lacking := [SEVERITY_LABELS[s].lower() for i, s in enumerate(SEVERITIES) if not priced[i]]:
+        gaps.append(f"the {'severities' if len(lacking) > 1 else 'severity'} {listing(lacking)}")
+    said = f"Missing from the record: {'; '.join(gaps)}. Costs leave these out and may be too low."
+    return [said] if gaps else []
 
 
 def horizon(years: int) -> str:

@@ -8,10 +8,10 @@ import pytest
 import shapely
 
 from streetrisk.app.exports.downloads import FORMATS, Download
-from streetrisk.app.report import network
+from streetrisk.app.report import network, transit
 from streetrisk.app.report.blocks import Document, Table
 from streetrisk.app.report.build import report_document
-from streetrisk.app.report.findings import OUT_OF_DATE, SYNTHETIC
+from streetrisk.app.report.findings import OUT_OF_DATE, SYNTHETIC, ranking_of_run, transit_ranking
 from streetrisk.app.report.typeset import typeset
 from streetrisk.app.store.study import Study
 from streetrisk.app.ui.saved_hins import save_hin
@@ -101,9 +101,30 @@ def test_the_report_follows_the_chosen_network_and_owns_up_to_faults(tmp_path_fa
     table = next(b for b in sections["High Injury Network"] if isinstance(b, Table))
     assert document.cover[0].text == hin.headline
     assert [row[1] for row in table.rows] == hin.entries["place"].tolist()
-    assert "Window\nscore" in table.header
+    assert {"Window\nscore", "Past\ncrashes\na year"} < set(table.header)
     assert OUT_OF_DATE in document.warning
     assert sections["Transit"][0].text.startswith("This part is left out. gtfs.zip")
+
+
+def test_the_runs_transit_ranking_prints_as_a_fresh_one_does(study, monkeypatch):
+    monkeypatch.setattr(transit, "street_map", lambda *_, pins, **__: [rank for rank, _ in pins])
+    results = study.results()
+    stored, fresh = ranking_of_run(study, results), transit_ranking(study, results)
+    assert transit.transit_section(results, stored) == transit.transit_section(results, fresh)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"costs": {"discount_rate": 0.07}},
+        {"transit": {"walk_miles": 0.5}},
+        {"hin": {"method": "network"}},
+    ],
+)
+def test_the_runs_transit_ranking_is_not_used_once_its_basis_changes(study, change):
+    results = study.results()
+    changed = replace(results, settings=results.settings.changed(**change))
+    assert ranking_of_run(study, changed) is None
 
 
 def test_the_command_explains_mistakes(cli, study, tmp_path):
@@ -128,4 +149,6 @@ def test_the_barest_study_gets_a_report_and_every_export(cli, tmp_path):
     text = pdf_text(made["report"].read_bytes())
     assert "The study covers 1 crash in 2020" in text
     assert "No street meets the network's settings" in text
+    assert "The High Injury Network is empty" in text
+    assert "Missing from the record: pedestrian crashes; bicycle crashes" in text
     assert len(pyogrio.read_dataframe(made["geopackage"], layer="crashes")) == 1

@@ -109,3 +109,11 @@ def test_riders_give_a_second_rank_and_equal_stops_tie():
 def test_another_citys_stops_are_refused():
     with pytest.raises(InputError, match=r"stops\.zip: No stop or route is within 300 ft"):
         rank({"elsewhere": at(5, 50_000)})
+
+
+def test_with_no_pedestrian_crashes_nothing_is_ranked():
+    results = street_results()
+    results.arrays["systemic_expected"][0] = 0
+    ranking = rank({"west": at(2.5), "east": at(7)}, results=results)
+    assert ranking.stops["rank"].isna().all()
+    assert "no pedestrian crashes" in ranking.notices[-1]

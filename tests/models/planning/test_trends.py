@@ -89,3 +89,11 @@ def test_trend_in_words(counts, words):
     crashes = [(1, "ped", "A", 2020 + i) for i, n in enumerate(counts) for _ in range(n)]
     results = street_results(crashes, exposure=dict.fromkeys([2020, 2021, 2022], 1.0))
     assert words in trends.trend_sentence(results, "ped")
+
+
+def test_a_cost_owns_up_to_what_the_record_lacks():
+    (caution,) = trends.cost_cautions(RESULTS, "all", "systemic")
+    assert "bicycle crashes; the severities fatal, minor injury and possible injury." in caution
+    whole = street_results(CRASHES)
+    whole.arrays["systemic_expected"][0] = 1
+    assert trends.cost_cautions(whole, "ped", "systemic") == []
