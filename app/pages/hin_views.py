@@ -42,8 +42,13 @@ def summary(study: Study, draft: Draft) -> Component:
         f"{percent(hin.crash_share)} of all {crashes}. Past crashes picked these streets, so "
         "expect a smaller share in future."
     )
+    if hin.entries.empty:
+        recorded = study.results().observed(hin.settings.mode).any()
+        detail = (
+            "Move the slider, or add a corridor." if recorded else f"No {crashes} are on record."
+        )
     return kit.stack(
-        kit.headline(hin.headline, detail if len(hin.entries) else ""),
+        kit.headline(hin.headline, detail),
         html.Div(standing, className="hin-standing sr-note"),
         None if changed else kit.notices(base.notices),
     )

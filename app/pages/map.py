@@ -12,7 +12,7 @@ from ...models.formatting import count
 from ...models.planning.hin import build_hin
 from ...models.planning.ranking import SHORTEST_RANKED_MILES
 from ...models.results import Results
-from ...models.vocabulary import Method, ModeOrAll
+from ...models.vocabulary import MODE_CRASHES, Method, ModeOrAll
 from ..server.guard import callback
 from ..store.study import Study
 from ..ui import kit, maps, pickers, tables
@@ -89,7 +89,7 @@ def layout(visit: Visit) -> Component:
             height="fill",
             select="one",
             row_id="key",
-            empty="No street has that name",
+            empty="No street to list",
             rowHeight=46,
         ),
         html.P(id="map-count", className="sr-note", role="status"),
@@ -145,6 +145,11 @@ def lead(study: Study, mode: Any, method: Any) -> Component:
         settings = chosen.settings.changed(mode=mode, method=method)
         hin = study.cached(("hin-rule", settings), lambda: build_hin(study.results(), settings))
         query = {"mode": mode, "method": method}
+    if not study.results().observed(mode).any():
+        gap = "That is a gap in the record, not proof that the streets are safe."
+        return kit.headline(f"No {MODE_CRASHES[mode]} are on record.", gap)
+    if hin.entries.empty:
+        return kit.headline(hin.headline)
     link = html.A("See which streets", href=page_href(study.id, "hin", **query))
     return kit.headline(hin.headline, ["Counted from past crashes. ", link, "."])
 
@@ -177,6 +182,8 @@ def rows_of(
     study: Study, kind: str, mode: ModeOrAll, method: Method, search: str, also: int | None
 ) -> tuple[list[dict[str, Any]], str]:
     """Return the top of the ranking, with one more place however low, and a line about them."""
+    if not study.results().observed(mode).any():
+        return [], f"No {kind} is ranked for {MODE_CRASHES[mode]}."
     table = ranked(study, kind, mode, method)
     matches = table.index.isin(named(study, kind, search)) if search else np.ones(len(table), bool)
     top = table[(matches & (matches.cumsum() <= LISTED)) | (table.index == also)]
@@ -185,6 +192,8 @@ def rows_of(
     )
     found = count(matches.sum(), f"matching {kind}" if search else kind)
     said = f"The top {LISTED} of {found}." if matches.sum() > LISTED else f"{found.capitalize()}."
+    if not matches.any() and search:
+        said = "No street has that name."
     if kind == "intersection" and method != "systemic":
         said += " Always by the systemic model."
     return rows, said

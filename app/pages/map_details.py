@@ -74,7 +74,9 @@ def _history_chart(table: pd.DataFrame) -> Component:
         if n
     ]
     chart = html.Div(bars, className="map-history", role="img", **kit.aria(label=said))
-    return html.Div([chart, html.Div(key, className="map-history-key")])
+    shared = any("." in _crashes(n) for n in [*totals, *table.sum()])
+    why = kit.note("A crash exactly between two streets counts partly on each.") if shared else None
+    return html.Div([chart, html.Div(key, className="map-history-key"), why])
 
 
 def _row(
@@ -117,14 +119,20 @@ def _figures(results: Results, kind: Kind, row: Any, method: Method) -> dict[str
         listed = html.Small(f"ranked at {dollars(row['score'])}, being short") if stub else None
         figures[f"{word} cost a mile a year"] = [rate, listed]
     years = horizon(results.settings.costs.horizon_years)
-    figures[f"Cost over {years}"] = dollars(row["present_cost"])
-    figures[f"Chance it is in the worst {percent(top_share(results))}"] = percent(row["top_chance"])
+    basis = html.Small("at the past rate") if past else None
+    figures[f"Cost over {years}"] = [dollars(row["present_cost"]), basis]
+    # No model is certain, though its chances can round to 0 or 1.
+    chance = percent(float(np.clip(row["top_chance"], 0.001, 0.999)))
+    figures[f"Chance it is in the worst {percent(top_share(results))}"] = chance
     return figures
 
 
 def details(study: Study, kind: Kind, identity: int, mode: ModeOrAll, method: Method) -> Component:
     results = study.results()
     row, among = _row(study, kind, identity, mode, method)
+    if not results.observed(mode).any():
+        unranked = f"The study has no {MODE_CRASHES[mode]} on record, so this place has no rank."
+        return kit.stack(html.H2(row["place"]), html.P(unranked))
     size = (
         count(row["legs"], "approach")
         if kind == "intersection"

@@ -85,7 +85,7 @@ def layout(visit: Visit) -> Component:
         title="Cost of a crash",
         help="The full cost to society of one crash, by its worst injury: medical care, lost "
         "work, damage and lost quality of life. Future costs are discounted to today's dollars.",
-        actions=[kit.note("Changes apply at once")],
+        actions=[kit.note("Changes need no new run")],
     )
     crashes = kit.card(
         inputs(*fields.YEARS),
