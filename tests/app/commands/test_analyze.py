@@ -66,9 +66,9 @@ def empty(town, folder):
 
 
 def no_crs(town, folder):
-    gpd.read_file(town / "streets.gpkg").to_crs(32614)[["name", "geometry"]].to_file(
-        folder / "s.shp"
-    )
+    # A town's own grid has no EPSG code, so none can be proposed.
+    streets = gpd.read_file(town / "streets.gpkg").to_crs(32614)
+    streets.translate(*(5000 - streets.total_bounds[:2])).to_file(folder / "s.shp")
     (folder / "s.prj").unlink()
     return ["--crashes", town / "crashes.csv", "--streets", folder / "s.shp"]
 
