@@ -62,7 +62,7 @@ def job_ids(folder: Path, kind: str) -> list[str]:
 
 def read_job(folder: Path, job_id: str) -> Job:
     try:
-        return Job.model_validate_json(record_path(folder, job_id).read_bytes())
+        return Job.model_validate_json(atomic.read(record_path(folder, job_id)))
     except (FileNotFoundError, ValidationError):
         raise NotFoundError(NO_SUCH_JOB) from None
 

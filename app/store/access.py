@@ -26,7 +26,7 @@ class Access(Strict):
 
 def read_access(folder: Path) -> Access:
     try:
-        content = (folder / ACCESS_FILE).read_bytes()
+        content = atomic.read(folder / ACCESS_FILE)
     except FileNotFoundError:
         return Access()
     return Access.parse(parse_json(content, ACCESS_FILE), file=ACCESS_FILE)

@@ -13,9 +13,10 @@ from .documents import DOCUMENTS
 from .inputs import INPUTS, inside
 from .library import TOP_FILES, Library, snapshot
 from .settings_file import SETTINGS_FILE, parse_settings
-from .study import RESULT_FILES, Study
+from .study import DETAILS_FILE, RESULT_FILES, Study
 
 MOST_MEMBERS = 10_000
+LONGEST_PART_BYTES = 255
 LARGEST_SETTINGS_BYTES = 16 * 2**20
 DOWNLOAD_AGAIN = "Upload a file made by Download on the Studies page."
 ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError)
@@ -42,7 +43,7 @@ def read_archive(file: Path, library: Library, *, owner: str | None, limit_bytes
             settings = parse_settings(archive.read(members[SETTINGS_FILE]))
             with library.building(settings.name, owner=owner) as (staged, target):
                 _unpack(archive, members, staged)
-                _check(Study(staged))
+                _check(Study(staged), limit_bytes)
     except ZIP_FAULTS:
         raise InputError("This is not a zip file, or is damaged.", DOWNLOAD_AGAIN) from None
     return Study(target)
@@ -67,11 +68,15 @@ def _members(archive: zipfile.ZipFile, limit_bytes: int) -> dict[str, zipfile.Zi
         or sum(info.file_size for info in members.values()) > limit_bytes
         or members[SETTINGS_FILE].file_size > LARGEST_SETTINGS_BYTES
     ):
-        raise InputError(
-            f"This unpacks to over {limit_bytes // 2**20:,} MB or {MOST_MEMBERS:,} files.",
-            "Copy its folder into the data folder instead.",
-        )
+        raise _too_large(limit_bytes)
     return members
+
+
+def _too_large(limit_bytes: int) -> InputError:
+    return InputError(
+        f"This unpacks to over {limit_bytes // 2**20:,} MB or {MOST_MEMBERS:,} files.",
+        "Copy its folder into the data folder instead.",
+    )
 
 
 def _unpack(archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo], folder: Path) -> None:
@@ -79,8 +84,12 @@ def _unpack(archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo], folde
     for name, info in members.items():
         parts = name.split("/")
         hidden = any(part.startswith(".") and part != ".." for part in parts)
-        if hidden or not (name in TOP_FILES or parts[0] in (INPUTS, DOCUMENTS)):
+        is_input = parts[0] == INPUTS and len(parts) > 1
+        is_document = parts[0] == DOCUMENTS and len(parts) == 2
+        if hidden or not (name in TOP_FILES or is_input or is_document):
             continue
+        if any(len(part.encode()) > LONGEST_PART_BYTES for part in parts):
+            raise InputError("A file in this zip has too long a name.", DOWNLOAD_AGAIN)
         path = inside(folder, name)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -90,7 +99,7 @@ def _unpack(archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo], folde
             raise InputError(f'This zip holds "{name}" twice.', DOWNLOAD_AGAIN) from None
 
 
-def _check(study: Study) -> None:
+def _check(study: Study, limit_bytes: int) -> None:
     for path in study.settings.inputs.paths():
         if not study.path(path).exists():
             raise InputError(f'The study uses "{path}", which is not in the zip.', DOWNLOAD_AGAIN)
@@ -98,6 +107,11 @@ def _check(study: Study) -> None:
         study.documents.read(name)
     if not any((study.folder / name).exists() for name in RESULT_FILES):
         return
+    # The models' output is a zip within the zip, and is read into memory.
+    if zipfile.is_zipfile(details := study.folder / DETAILS_FILE):
+        with zipfile.ZipFile(details) as inner:
+            if sum(info.file_size for info in inner.infolist()) > limit_bytes:
+                raise _too_large(limit_bytes)
     try:
         study.results()
         study.stale_reasons()

@@ -11,18 +11,23 @@ import secrets
 import shutil
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from filelock import FileLock, Timeout
 
 from .errors import ConflictError, DiskFullError, NotFoundError
 
+T = TypeVar("T")
+ON_WINDOWS = sys.platform == "win32"
 LOCK = ".lock"
 PENDING = ".pending"
 SCRATCH_PREFIX = ".tmp-"
 PATIENCE_S = 30
+# Under PATIENCE_S, because others wait for the lock meanwhile.
+IN_USE_S = 10
 # GDAL and SQLite report a full disk in their own words, or only as a failed write.
 NEARLY_FULL_BYTES = 2**20
 DISK_FULL = "The disk is full, so nothing was changed. Free some space and try again."
@@ -111,21 +116,45 @@ def commit(staged: Path, folder: Path) -> None:
     """Move every file of a scratch folder into `folder`: all of them, or none."""
     flush(staged)
     with locked(folder):
+        # A commit that could not be finished would shut the whole study. On Windows, renaming
+        # a file to its own name fails if a GIS or a spreadsheet has it open.
+        for target in (folder / path.name for path in staged.iterdir()):
+            if ON_WINDOWS and target.exists():
+                rename(target, target)
         rename(staged, folder / PENDING)
         _flush(folder)
         _finish_commit(folder)
 
 
 def rename(source: Path, target: Path) -> None:
-    """Rename over `target`. Windows refuses while a reader has either open, so wait there."""
-    deadline = time.monotonic() + (PATIENCE_S if sys.platform == "win32" else 0)
+    """Rename over `target`."""
+    _when_free(target, lambda: source.replace(target))
+
+
+def read(path: Path) -> bytes:
+    """Read a file that another thread or process may be replacing."""
+    return _when_free(path, path.read_bytes)
+
+
+def unlink(path: Path) -> None:
+    """Delete a file that another thread or process may be reading."""
+    _when_free(path, lambda: path.unlink(missing_ok=True))
+
+
+def _when_free(path: Path, use: Callable[[], T]) -> T:
+    """Windows refuses to replace a file that is open, or to open one that is being replaced."""
+    deadline = time.monotonic() + IN_USE_S
     while True:
         try:
-            source.replace(target)
-            return
+            return use()
         except PermissionError:
-            if time.monotonic() >= deadline:
+            if not ON_WINDOWS:
                 raise
+            if time.monotonic() >= deadline:
+                raise ConflictError(
+                    f"{path.name} is open in another program, or is protected. "
+                    "Close it there, and try again."
+                ) from None
             time.sleep(0.05)
 
 
@@ -160,10 +189,9 @@ def flush(path: Path) -> None:
 
 
 def _flush(path: Path) -> None:
-    on_windows = sys.platform == "win32"
-    if on_windows and path.is_dir():
+    if ON_WINDOWS and path.is_dir():
         return
-    handle = os.open(path, os.O_RDWR if on_windows else os.O_RDONLY)
+    handle = os.open(path, os.O_RDWR if ON_WINDOWS else os.O_RDONLY)
     try:
         os.fsync(handle)
     except OSError as error:

@@ -47,7 +47,7 @@ class Documents:
     def read(self, name: str, *, default: Any = None) -> tuple[Any, str]:
         """Return a document and its revision."""
         try:
-            content = self._path(name).read_bytes()
+            content = atomic.read(self._path(name))
         except FileNotFoundError:
             return default, revision_of(None)
         return parse_json(content, f"{DOCUMENTS}/{name}.json"), revision_of(content)
@@ -68,7 +68,7 @@ class Documents:
 
     def delete(self, name: str) -> None:
         with self._locked():
-            self._path(name).unlink(missing_ok=True)
+            atomic.unlink(self._path(name))
 
     def _locked(self) -> AbstractContextManager[None]:
         if not self.writable:

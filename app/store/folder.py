@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ...models.errors import InputError
 from ...models.settings import Settings
 from . import atomic
+from .errors import ConflictError
 from .settings_file import SETTINGS_FILE, dump_settings, load_config
 from .study import Study
 from .sweep import sweep
@@ -24,8 +25,10 @@ LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", atomic.LOCK, atomic.SCRATCH_P
 def is_study(folder: Path) -> bool:
     """Tell whether a folder has a study.toml that states its format."""
     try:
-        content = (folder / SETTINGS_FILE).read_bytes()
-    except OSError:
+        # First, so that a folder which is closed to this user is not waited for.
+        (folder / SETTINGS_FILE).stat()
+        content = atomic.read(folder / SETTINGS_FILE)
+    except (OSError, ConflictError):
         return False
     return bool(re.search(rb"(?m)^(\xef\xbb\xbf)?\s*format\s*=", content.replace(b"\0", b"")))
 

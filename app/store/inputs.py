@@ -13,8 +13,11 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from ...models.errors import InputError
 from ...models.intake.files import companions
 from . import atomic
+from .access import ACCESS_FILE
 
 INPUTS = "inputs"
+# Where more studies go when the data folder is itself a study.
+NESTED = "studies"
 DROP = re.compile(r"[0-9a-f]{12}")
 WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 LONGEST_NAME_BYTES = 150
@@ -28,13 +31,19 @@ def inside(folder: Path, relative: str) -> Path:
         and not re.search(r"[\\:\x00]", relative)
         and not PureWindowsPath(relative).anchor
         and not any(part.startswith(".") for part in parts)
-        and (folder / relative).resolve().is_relative_to(folder.resolve())
+        and _belongs((folder / relative).resolve(), folder.resolve())
     ):
         return folder / relative
     raise InputError(
         f'The study names a file outside its own folder: "{relative}".',
         "A study may only use files that it holds. Add the file to the study.",
     )
+
+
+def _belongs(path: Path, folder: Path) -> bool:
+    """A study's folder may also hold its sharing and other people's studies."""
+    parts = path.relative_to(folder).parts if path.is_relative_to(folder) else ()
+    return bool(parts) and parts[0].casefold() not in (ACCESS_FILE, NESTED)
 
 
 def safe_name(name: str) -> str:

@@ -13,14 +13,12 @@ from .access import ACCESS_FILE, Access
 from .documents import DOCUMENTS
 from .errors import NotFoundError
 from .folder import is_study
-from .inputs import INPUTS, parts_of
+from .inputs import INPUTS, NESTED, parts_of
 from .runs import RUN_FILE
 from .settings_file import SETTINGS_FILE, dump_settings
 from .study import FILES, RESULT_FILES, Study, slug, study_id
 
 JOBS = ".jobs"
-# Where more studies go when the data folder is itself a study.
-NESTED = "studies"
 # These are replaced together, so they are copied under the study's lock.
 TOP_FILES = (SETTINGS_FILE, RUN_FILE, *RESULT_FILES)
 NO_SUCH_STUDY = "This study does not exist, or has not been shared with you."
@@ -67,7 +65,7 @@ class Library:
             )
         # The study is gone for every reader once its settings are.
         with atomic.locked(study.folder):
-            (study.folder / SETTINGS_FILE).unlink(missing_ok=True)
+            atomic.unlink(study.folder / SETTINGS_FILE)
         for name in (*TOP_FILES, INPUTS, DOCUMENTS, FILES, ACCESS_FILE, JOBS, atomic.LOCK):
             atomic.remove(study.folder / name)
         for path in study.folder.glob(f"{atomic.SCRATCH_PREFIX}*"):

@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 FILES = "files"
 SUMMARY_FILE = "summary.json"
-RESULT_FILES = (SUMMARY_FILE, "results.gpkg", "details.zip")
+DETAILS_FILE = "details.zip"
+RESULT_FILES = (SUMMARY_FILE, "results.gpkg", DETAILS_FILE)
 STUDIES_IN_MEMORY = 6
 VALUES_FOR_EACH_STUDY = 256
 
@@ -200,7 +201,7 @@ class Study:
 
     def _read_settings(self) -> tuple[Settings, str]:
         try:
-            content = (self.folder / SETTINGS_FILE).read_bytes()
+            content = atomic.read(self.folder / SETTINGS_FILE)
         except (FileNotFoundError, NotADirectoryError):
             raise NotFoundError(
                 f'"{self.folder.name}" is not a study: it has no {SETTINGS_FILE}.'
@@ -229,7 +230,7 @@ class Study:
     def _read_json(self, name: str) -> dict[str, Any] | None:
         atomic.settle(self.folder)
         try:
-            value = parse_json((self.folder / name).read_bytes(), name)
+            value = parse_json(atomic.read(self.folder / name), name)
         except FileNotFoundError:
             return None
         if not isinstance(value, dict):

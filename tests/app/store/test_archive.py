@@ -67,6 +67,7 @@ def test_a_folder_zipped_by_hand_opens_without_its_sharing_or_jobs(study, upload
         ({"study.toml": 'format = 1\ninputs.zones.path = "/srv/zones.zip"'}, "outside its own"),
         ({"study.toml": 'format = 1\ninputs.zones.path = "inputs/z.zip"'}, "not in the zip"),
         (BLANK | {"inputs/a": "file", "inputs/a/b": "folder"}, "twice"),
+        (BLANK | {f"inputs/{'a' * 300}.csv": ""}, "too long a name"),
         (BLANK | {"documents/hins.json": "{"}, "damaged"),
         (BLANK | {"summary.json": "{}"}, "damaged or incomplete"),
     ],
@@ -88,6 +89,19 @@ def test_a_link_in_a_zip_becomes_a_plain_file(upload, tmp_path):
 def test_a_zip_is_measured_before_it_is_unpacked(upload):
     with pytest.raises(InputError, match="unpacks to over 1 MB"):
         upload(BLANK | {"inputs/zeros": bytes(2**21)}, limit_bytes=2**20)
+
+
+def test_the_zip_within_the_zip_is_measured_too(upload):
+    details = io.BytesIO()
+    with zipfile.ZipFile(details, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("zeros.npy", bytes(2**21))
+    with pytest.raises(InputError, match="unpacks to over 1 MB"):
+        upload(BLANK | {"details.zip": details.getvalue()}, limit_bytes=2**20)
+
+
+def test_a_stray_file_cannot_take_the_place_of_a_folder_or_a_document(upload):
+    arrived = upload(BLANK | {"inputs": "", "documents": "", "documents/hins.json/a": ""})
+    assert sorted(contents(arrived.folder)) == ["access.json", "study.toml"]
 
 
 def test_a_newer_study_asks_for_an_upgrade(upload):

@@ -25,6 +25,12 @@ def test_a_path_that_leaves_the_study_is_refused(tmp_path, path):
         inside(tmp_path, path)
 
 
+@pytest.mark.parametrize("path", ["access.json", "studies", "./Studies/theirs/inputs/a.csv"])
+def test_sharing_and_nested_studies_are_not_a_studys_files(tmp_path, path):
+    with pytest.raises(InputError, match="outside its own folder"):
+        inside(tmp_path, path)
+
+
 def test_a_link_that_leaves_the_study_is_refused(tmp_path):
     (tmp_path / "study").mkdir()
     (tmp_path / "study" / "a.csv").symlink_to(tmp_path / "private.csv")
