@@ -27,6 +27,10 @@ RESEND_S = 15
 OUTAGE_S = 120
 NO_WORKER = "No worker is running, so this could not start. Tell your administrator."
 NO_BROKER = "The job queue cannot be reached, so this could not start. Tell your administrator."
+OUT_OF_REACH = (
+    "This study is a link to a folder outside the data folder, which the workers cannot reach. "
+    "Make a copy of it, and run that."
+)
 
 log = logging.getLogger("streetrisk")
 _sent_at: dict[tuple[Path, str], float] = {}
@@ -58,6 +62,8 @@ def _celery(broker_url: str | None) -> Celery:
 def send(config: ServerConfig, folder: Path, job: Job) -> Job:
     """See that a queued job will run, or fail it if nothing can run it."""
     key, now = (folder, job.id), time.time()
+    if not folder.is_relative_to(config.data_dir.resolve()):
+        return fail_job(folder, job.id, OUT_OF_REACH)
     if now - job.submitted > OUTAGE_S and not live_workers(config):
         return fail_job(folder, job.id, NO_WORKER)
     for other, sent_at in list(_sent_at.items()):

@@ -1,5 +1,6 @@
 """The list on the Studies page."""
 
+import logging
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +22,9 @@ from ..ui.navigation import page_href
 
 ACTION = "studies-action"
 SHARED = {"view": "Shared with you to view", "edit": "Shared with you to edit"}
+DAMAGED = "Its files are damaged. Restore it from a backup, or delete it."
+
+log = logging.getLogger("streetrisk")
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,10 @@ def describe(study: Study) -> Entry:
     except (StreetRiskError, OSError) as error:
         label = "Needs a newer release" if isinstance(error, NewerFormatError) else "Cannot be read"
         return Entry(study, role, study.folder.name, (label, "error"), str(error), None)
+    except Exception:
+        # An uploaded study can hold anything, and it shows in the list of all it is shared with.
+        log.exception("study=%s cannot be described", study.id)
+        return Entry(study, role, study.folder.name, ("Cannot be read", "error"), DAMAGED, None)
 
 
 def study_list() -> Component:

@@ -90,3 +90,7 @@ def test_a_job_fails_in_time_when_redis_stays_away(agency, study, monkeypatch):
     config = agency.config.changed(broker_url=f"redis://127.0.0.1:{free_port()}/0")
     with create_server(config).app_context():
         assert ended(study, queue.submit(study, "scripted")).error == workers.NO_BROKER
+
+
+def test_a_study_linked_from_outside_the_data_folder_fails_with_a_reason(agency, tmp_path):
+    assert "workers cannot reach" in queue.submit(blank_study(tmp_path), "scripted").error

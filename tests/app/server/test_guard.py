@@ -169,6 +169,14 @@ def test_a_page_shows_a_study_only_to_those_it_is_shared_with(site, page):
     assert SECRET not in call(site, "other", router, address).text
 
 
+def test_a_damaged_study_does_not_take_down_the_list_of_studies(site, tmp_path_factory):
+    damaged = analysed_study(tmp_path_factory, site.study.folder.parent / "damaged")
+    (damaged.folder / "summary.json").write_text("{}")
+    router = next(key for key in callbacks(site) if "shell-page.children" in key)
+    page = call(site, "admin", router, {"path": "/", "search": "", "at": 0}).text
+    assert SECRET in page and "Delete damaged" in page
+
+
 def test_a_download_follows_the_sharing(site):
     address = f"/api/studies/{site.study.id}/study.zip"
     for person in ("owner", "editor", "viewer", "admin"):
