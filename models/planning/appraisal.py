@@ -127,6 +127,8 @@ class Appraisal:
         measures = [treatment.countermeasure for treatment in self.project.treatments]
         if best := [f"“{measure.name}”" for measure in measures if measure.best_case]:
             found.append(f"The source gives the best case for {listing(best)}: expect less.")
+        if unsure := [f"“{m.name}”" for m in measures if m.cmf < 1 <= m.factor("weakest")]:
+            found.append(f"The range of {listing(unsure)} includes no change: it may not work.")
         families = pd.Series([measure.family or measure.key for measure in measures])
         if twins := [f"“{measures[i].name}”" for i in families.index[families.duplicated(False)]]:
             found.append(f"Where {listing(twins)} do the same job, only the strongest counts.")

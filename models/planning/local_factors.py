@@ -15,6 +15,8 @@ def local_countermeasure(evaluation: Evaluation) -> Countermeasure | None:
     if estimate is None or max(estimate.high, estimate.theta) > LARGEST_FACTOR:
         return None
     doubt = ", which includes no change" * (estimate.low <= 1 <= estimate.high)
+    # A table or a file of points does not say which modes and severities it counted.
+    unstated = f"in the group evaluated ({evaluation.counted[:50]})"
     return Countermeasure(
         key=f"evaluation-{evaluation.id}",
         name=evaluation.name[:200],
@@ -26,6 +28,7 @@ def local_countermeasure(evaluation: Evaluation) -> Countermeasure | None:
         modes=modes_of(evaluation.mode),
         severities=tuple(evaluation.severities),
         place=_PLACES.get(evaluation.unit, "anywhere"),
+        subset="" if evaluation.unit in _PLACES else unstated,
         # What was measured at single intersections says nothing of the others along a street.
         spot=evaluation.unit == "intersections",
     )

@@ -31,3 +31,22 @@ def test_a_result_that_is_no_usable_factor_is_not_offered(evaluation):
     vague = {evaluation.recommended: evaluation.factor.changed(high=4000)}
     assert local_countermeasure(evaluation.changed(methods=vague)) is None
     assert local_countermeasure(evaluation.changed(is_measurement=True)) is None
+
+
+@pytest.mark.parametrize("unit", ["table", "grid"])
+def test_a_result_that_names_no_mode_is_not_applied_to_every_crash(evaluation, unit):
+    measure = local_countermeasure(evaluation.changed(unit=unit, counted="pedestrians injured"))
+    unanswered = appraised("Main", Treatment(countermeasure=measure))
+    assert unanswered.missing == ["the share of crashes for “Evaluation”"]
+    assert "pedestrians injured" in unanswered.reaches[0].share_question
+    # Four segments, each with $902,770 of crashes a year.
+    tenth = appraised("Main", Treatment(countermeasure=measure, share=0.1))
+    assert tenth.yearly_benefit == pytest.approx(361_108 * (1 - measure.cmf))
+
+
+@pytest.mark.parametrize(("high", "warned"), [(0.9, False), (1.2, True)])
+def test_a_result_that_may_be_no_change_says_so_on_the_project(evaluation, high, warned):
+    methods = {evaluation.recommended: evaluation.factor.changed(high=high)}
+    measure = local_countermeasure(evaluation.changed(methods=methods, unit="streets"))
+    cautions = appraised("Main", Treatment(countermeasure=measure)).cautions
+    assert any("includes no change" in caution for caution in cautions) == warned
