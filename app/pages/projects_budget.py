@@ -1,5 +1,6 @@
 """What a budget buys."""
 
+from functools import partial
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -27,6 +28,7 @@ from ..ui import charts, kit, maps, tables
 from ..ui.navigation import Visit
 from ..ui.tables import Column
 from . import projects_frame as frame
+from . import projects_seen
 from .projects_downloads import sheets_link, workbook_link
 
 MAP = maps.Map("projects-budget")
@@ -62,7 +64,7 @@ def view(visit: Visit, plan: Plan) -> Component:
             id=_field(rule),
             label=label,
             data=choices,
-            value=[project.id for project in plan.projects if project.funding == rule],
+            value=_shown(plan, rule),
             searchable=True,
             limit=100,
             readOnly=locked,
@@ -83,6 +85,7 @@ def view(visit: Visit, plan: Plan) -> Component:
         kit.card(html.Div([money, *rules], className="projects-rules"), reserve),
         kit.loading(html.Div(result, id=_RESULT, className="projects-result")),
         html.Div(pictures, id=_PICTURES, hidden=hidden),
+        projects_seen.store(),
         actions=[workbook_link(visit.study)],
     )
 
@@ -96,12 +99,11 @@ def _reserve(visit: Visit, plan: Plan) -> list[Any]:
         # The Equity view names the cause.
         zoning = groups = None
     labels = groups.labels[:-1] if groups else []
-    share = frame.as_percent(budget.reserved_share or None)
     fields = [
         frame.number_field(
             _field("reserved_share"),
             "Least share of spending",
-            share,
+            _shown(plan, "reserved_share"),
             suffix="%",
             readOnly=locked,
             w=170,
@@ -204,7 +206,17 @@ def _curve(programme: Programme) -> Component:
     return charts.graph(figure, "The most benefit that each budget can buy", height=320)
 
 
-def _with_entry(study: Study, plan: Plan, name: str, value: Any) -> Plan:
+def _shown(plan: Plan, name: str) -> Any:
+    """Return what a field shows of the plan."""
+    if name in ("in", "out"):
+        return [project.id for project in plan.projects if project.funding == name]
+    if name == "reserved_share":
+        return frame.as_percent(plan.budget.reserved_share or None)
+    return getattr(plan.budget, name)
+
+
+def _with_entry(study: Study, plan: Plan, name: str, value: Any, seen: list[str]) -> Plan:
+    projects_seen.require_seen(seen, _field(name), _shown(plan, name))
     if name in ("in", "out"):
         ruled = [
             project.changed(funding=name if project.id in value else "open")
@@ -225,17 +237,17 @@ def _with_entry(study: Study, plan: Plan, name: str, value: Any) -> Plan:
     Output(_CURVE, "children"),
     Output(MAP.layers, "data"),
     Input(_field(ALL), "value"),
+    projects_seen.SEEN,
     role="edit",
     prevent_initial_call=True,
     running=frame.SAVING,
 )
-def change_budget(study: Study, _values: Any) -> tuple[Any, ...]:
+def change_budget(study: Study, _values: Any, seen: list[str]) -> tuple[Any, ...]:
     for field, value in frame.changed_fields():
         name = field["name"]
+        edit = partial(_with_entry, study, name=name, value=value, seen=seen)
         try:
-            plan = saved_projects.change_plan(
-                study, lambda old, name=name, value=value: _with_entry(study, old, name, value)
-            )
+            plan = saved_projects.change_plan(study, edit)
         except InputError:
             rule = "0 to 100" if name == "reserved_share" else "$0 or more"
             set_props(field, {"error": f"Not saved. Enter {rule}."})
@@ -244,6 +256,5 @@ def change_budget(study: Study, _values: Any) -> tuple[Any, ...]:
         if name in ("in", "out") and value:
             # A project that has just been put in one list leaves the other.
             other = "out" if name == "in" else "in"
-            ids = [project.id for project in plan.projects if project.funding == other]
-            set_props(_field(other), {"value": ids})
+            set_props(_field(other), {"value": _shown(plan, other)})
     return _outputs(study, saved_projects.read_plan(study))

@@ -12,6 +12,8 @@ from ...models.planning.countermeasures import PLACE_LABELS, Countermeasure, cat
 from ...models.planning.projects import Plan, new_id
 from ...models.vocabulary import CLASSES, MODE_LABELS, MODES, SEVERITIES, SEVERITY_LABELS
 from ..server.guard import callback
+from ..store.documents import CONFLICT
+from ..store.errors import ConflictError
 from ..store.saved_projects import change_plan, read_plan
 from ..store.study import Study
 from ..ui import kit, tables
@@ -30,6 +32,7 @@ _COLUMNS = (
     Column("source", "Source"),
 )
 _BLANK = {"modes": MODES, "severities": SEVERITIES, "place": "anywhere"}
+_OPENED = "projects-entry-opened"
 _LABELS = {
     "name": "Name",
     "source": "Source",
@@ -133,6 +136,7 @@ def _form(visit: Visit, plan: Plan, measure: Countermeasure | None) -> Component
         html.Div(id=_FAULT),
         kit.row(*buttons),
         dcc.Store(_KEY, data=measure.key if measure else new_id()),
+        dcc.Store(_OPENED, data=measure and measure.model_dump_json()),
         title="Edit a treatment" if measure else "Add a treatment",
     )
 
@@ -143,10 +147,13 @@ def _form(visit: Visit, plan: Plan, measure: Countermeasure | None) -> Component
     State(_field(ALL), "value"),
     State(_field(ALL, "checked"), "checked"),
     State(_KEY, "data"),
+    State(_OPENED, "data"),
     role="edit",
     prevent_initial_call=True,
 )
-def save_entry(study: Study, clicks: int, _values: Any, _ticks: Any, key: str) -> Component | None:
+def save_entry(
+    study: Study, clicks: int, _values: Any, _ticks: Any, key: str, opened: str | None
+) -> Component | None:
     if not clicks:
         raise PreventUpdate
     old = read_plan(study).catalogue.get(key)
@@ -162,7 +169,14 @@ def save_entry(study: Study, clicks: int, _values: Any, _ticks: Any, key: str) -
             f"{_LABELS.get(name, name.capitalize())}{colon}{why}." for name, colon, why in faults
         ]
         return kit.notices(named, "error", "Not saved")
-    change_plan(study, lambda plan: plan.with_countermeasure(measure))
+
+    def edit(plan: Plan) -> Plan:
+        latest = plan.catalogue.get(key)
+        if latest != measure and (latest and latest.model_dump_json()) != opened:
+            raise ConflictError(CONFLICT)
+        return plan.with_countermeasure(measure)
+
+    change_plan(study, edit)
     kit.go_to(page_href(study.id, "projects", view="catalogue"))
     return None
 

@@ -12,14 +12,14 @@ from ...models.formatting import count, year_span
 from ...models.planning.appraisal import Appraisal
 from ...models.planning.programme import alternatives
 from ...models.planning.project_sites import size_text
-from ...models.planning.projects import LONGEST_LIFE_YEARS, Plan, new_id
+from ...models.planning.projects import LONGEST_LIFE_YEARS, Plan, Project, new_id
 from ..server.guard import callback
 from ..store.saved_projects import appraisals, appraiser, change_plan, read_plan
 from ..store.study import Study
 from ..ui import kit, maps
 from ..ui.navigation import Visit, page_href
 from . import projects_frame as frame
-from . import projects_treatments
+from . import projects_seen, projects_treatments
 from .projects_downloads import sheet_link
 from .projects_outcome import OUTCOME, PROJECT, edit_project, outcome
 
@@ -90,6 +90,7 @@ def view(visit: Visit, plan: Plan) -> Component:
             kit.button("Delete the project", _CONFIRM, "danger"),
         ),
         dcc.Store(PROJECT, data=project.id),
+        projects_seen.store(),
     ]
     site = gpd.GeoSeries([appraisal.geometry], crs=visit.results.segments.crs)
     mark = maps.segments if appraisal.kind == "streets" else maps.intersections
@@ -124,11 +125,12 @@ def _rivals(study: Study, plan: Plan, appraisal: Appraisal) -> Component | None:
 @callback(
     Input(_field(ALL), "value"),
     State(PROJECT, "data"),
+    projects_seen.SEEN,
     role="edit",
     prevent_initial_call=True,
     running=frame.SAVING,
 )
-def save_field(study: Study, _values: Any, project_id: str) -> None:
+def save_field(study: Study, _values: Any, project_id: str, seen: list[str]) -> None:
     project = read_plan(study).project(project_id)
     changes = {}
     for field, value in frame.changed_fields():
@@ -141,7 +143,13 @@ def save_field(study: Study, _values: Any, project_id: str) -> None:
         else:
             set_props(field, {"error": None})
             changes |= change
-    edit_project(study, project_id, lambda latest: latest.changed(**changes))
+
+    def edit(latest: Project) -> Project:
+        for name in changes:
+            projects_seen.require_seen(seen, _field(name), getattr(latest, name))
+        return latest.changed(**changes)
+
+    edit_project(study, project_id, edit)
 
 
 @callback(Input(_COPY, "n_clicks"), State(PROJECT, "data"), role="edit", prevent_initial_call=True)

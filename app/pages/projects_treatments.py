@@ -18,6 +18,7 @@ from ..store.saved_projects import read_plan
 from ..store.study import Study
 from ..ui import kit
 from . import projects_frame as frame
+from . import projects_seen
 from .projects_outcome import PROJECT, edit_project
 
 _LIST, _ADD = "projects-treatments", "projects-add-treatment"
@@ -87,12 +88,24 @@ def _edited(key: str, **changes: Any) -> Callable[[Project], Project]:
     """Return an edit that changes one treatment or, with no changes, removes it."""
 
     def edit(project: Project) -> Project:
+        if changes and all(old.countermeasure.key != key for old in project.treatments):
+            raise InputError("That treatment has been removed.", "Reload the page.")
         kept = [
             treatment.changed(**changes) if treatment.countermeasure.key == key else treatment
             for treatment in project.treatments
             if changes or treatment.countermeasure.key != key
         ]
         return project.changed(treatments=kept)
+
+    return edit
+
+
+def _with_share(key: str, share: float | None, seen: list[str]) -> Callable[[Project], Project]:
+    def edit(project: Project) -> Project:
+        for old in project.treatments:
+            if old.countermeasure.key == key:
+                projects_seen.require_seen(seen, _part("share", key), frame.as_percent(old.share))
+        return _edited(key, share=share)(project)
 
     return edit
 
@@ -128,12 +141,13 @@ def add_treatment(study: Study, key: str | None, project_id: str) -> None:
     Input(_part("confirm", ALL), "checked"),
     Input(_part("share", ALL), "value"),
     State(PROJECT, "data"),
+    projects_seen.SEEN,
     role="edit",
     prevent_initial_call=True,
     running=frame.SAVING,
 )
 def change_treatment(
-    study: Study, _remove: Any, _confirm: Any, _share: Any, project_id: str
+    study: Study, _remove: Any, _confirm: Any, _share: Any, project_id: str, seen: list[str]
 ) -> None:
     for field, value in frame.changed_fields():
         part, key = field["projects"], field["key"]
@@ -146,4 +160,4 @@ def change_treatment(
             valid = share is None or 0 <= share <= 1
             set_props(field, {"error": None if valid else "Not saved. Enter 0 to 100."})
             if valid:
-                edit_project(study, project_id, _edited(key, share=share))
+                edit_project(study, project_id, _with_share(key, share, seen))

@@ -1,5 +1,6 @@
 """The Transit page's files. A change is saved only once it has been read and ranked."""
 
+import json
 from contextlib import suppress
 from pathlib import PurePath
 from typing import Any
@@ -17,8 +18,11 @@ from ...models.intake.stops_data import Reading
 from ...models.intake.stops_riders import read_ridership
 from ...models.intake.tables import layer_names, read_table
 from ...models.planning.transit import rank_transit
+from ...models.settings import Settings
 from ..server.guard import callback, can
 from ..server.upload_box import upload_box, uploaded, uploaded_layers
+from ..store.documents import CONFLICT
+from ..store.errors import ConflictError
 from ..store.study import Study
 from ..ui import kit
 
@@ -27,6 +31,7 @@ Files = dict[str, Source | None]
 PLACES, RIDERS, DRAFT, FORM, APPLY = (
     f"transit-{part}" for part in ("upload", "riders-upload", "draft", "form", "apply")
 )
+_OPENED = "transit-opened"
 _INPUTS = {"stops": "Stops", "routes": "Routes", "ridership": "Ridership"}
 _ROLES = {
     "id": "Id",
@@ -41,7 +46,7 @@ _ROLES = {
 
 def files_panel(study: Study) -> Component:
     """Return the drop zones, and how each file is read."""
-    files = _saved(study)
+    files = _saved(study.settings)
     places = upload_box(
         PLACES,
         study,
@@ -59,11 +64,16 @@ def files_panel(study: Study) -> Component:
         kit.columns(places, riders, min_width=300),
         kit.loading(kit.stack(*_form(study, files), id=FORM)),
         dcc.Store(DRAFT, data=_dump(files)),
+        dcc.Store(_OPENED, data=_mark(files)),
     )
 
 
-def _saved(study: Study) -> Files:
-    return {name: getattr(study.settings.inputs, name) for name in _INPUTS}
+def _saved(settings: Settings) -> Files:
+    return {name: getattr(settings.inputs, name) for name in _INPUTS}
+
+
+def _mark(files: Files) -> str:
+    return json.dumps(_dump(files), sort_keys=True)
 
 
 def _dump(files: Files) -> dict[str, Any]:
@@ -151,21 +161,25 @@ def _form(study: Study, files: Files, error: StreetRiskError | None = None) -> l
     return [*parts, html.Div(apply, hidden=not choices)]
 
 
-def _save(study: Study, files: Files) -> None:
+def _save(study: Study, files: Files, opened: str) -> None:
     results = study.results()
     inputs = results.settings.inputs.model_copy(update=files)
     if transit := read_transit(inputs, base=study.folder, near=results.segments):
         rank_transit(results, transit)
-    study.change_settings(
-        lambda old: old.model_copy(update={"inputs": old.inputs.model_copy(update=files)})
-    )
+
+    def edit(old: Settings) -> Settings:
+        if _mark(_saved(old)) != opened:
+            raise ConflictError(CONFLICT)
+        return old.model_copy(update={"inputs": old.inputs.model_copy(update=files)})
+
+    study.change_settings(edit)
     kit.reload_page()
 
 
-def _attempt(study: Study, files: Files) -> tuple[Any, Any]:
+def _attempt(study: Study, files: Files, opened: str) -> tuple[Any, Any]:
     """Save the files, or return the form that lets the user correct how they are read."""
     try:
-        _save(study, files)
+        _save(study, files, opened)
     except StreetRiskError as error:
         return _form(study, files, error), _dump(files)
     return no_update, no_update
@@ -209,11 +223,19 @@ def _with_choices(files: Files) -> Files:
     Input({"transit": "remove", "input": ALL}, "n_clicks"),
     State({"transit": "field", "input": ALL, "role": ALL}, "value"),
     State(DRAFT, "data"),
+    State(_OPENED, "data"),
     role="edit",
     prevent_initial_call=True,
 )
 def change_files(
-    study: Study, places: Any, riders: Any, _apply: Any, _remove: Any, _fields: Any, draft: Any
+    study: Study,
+    places: Any,
+    riders: Any,
+    _apply: Any,
+    _remove: Any,
+    _fields: Any,
+    draft: Any,
+    opened: str,
 ) -> tuple[Any, Any]:
     # A button that has only just been drawn reports a change too.
     if not any(trigger["value"] for trigger in ctx.triggered):
@@ -234,4 +256,4 @@ def change_files(
         files[cause["input"]] = None
         if not (files["stops"] or files["routes"]):
             files["ridership"] = None
-    return _attempt(study, files)
+    return _attempt(study, files, opened)

@@ -4,10 +4,12 @@ import geopandas as gpd
 import pytest
 from playwright.sync_api import expect
 
+from streetrisk.app.jobs.evaluate import save_evaluation
 from streetrisk.app.store import saved_projects
 from streetrisk.app.ui.saved_hins import chosen_hin
 from streetrisk.models.formatting import dollars
 from support.browser import HOSTILE, check_axe, choose, click_map, map_point, open_page, settle
+from support.evaluation import halved
 from support.pdfs import pdf_pages
 from support.projects import plan_for
 
@@ -98,6 +100,8 @@ def test_projects_from_clicks_an_area_an_intersection_and_a_file(page, site, tmp
     middles = main.interpolate(0.3, normalized=True).to_crs(4326)
 
     def latest():
+        # The address changes once the project is saved, which a quiet moment does not prove.
+        page.wait_for_url(lambda url: "project=" in url or "source=file" in url)
         return saved_projects.appraisals(study, saved_projects.read_plan(study))[-1]
 
     open_page(page, study, "projects", view="add", source="map")
@@ -163,3 +167,54 @@ def test_equity_a_reserved_share_and_an_edited_catalogue(page, site):
     expect(page.get_by_text("(changed for this study)")).to_be_visible()
     saved = saved_projects.read_plan(study).catalogue["refuge-island"]
     assert (saved.cmf_low, saved.modes, saved.spot) == (pytest.approx(0.3), ("ped",), True)
+
+
+def test_a_saved_evaluation_serves_as_a_factor(page, site):
+    study = site.copy()
+    first = plan_for(study).projects[0]
+    measured = halved().changed(name="Our humps", unit="streets", mode="ped")
+    save_evaluation(study, measured)
+    open_page(page, study, "projects", project=first.id)
+    press(page, "Remove calming")
+    choose(page, "Add a treatment", "Our humps")
+
+    results = study.results()
+    yearly = results.expected("ped") @ results.settings.costs.per_crash.ordered()
+    ids = saved_projects.appraiser(study).appraise(first).ids
+    benefit = yearly[ids].sum() * (1 - measured.factor.theta) * 8.530203
+    expect(page.locator("#projects-outcome")).to_contain_text(dollars(benefit))
+    (sheet,) = pdf_pages(download(page, "Project sheet").read_bytes())
+    assert "Local before-after study of 60 sites" in " ".join(sheet.split())
+
+
+def test_an_entry_changed_in_another_window_is_not_overwritten(page, site):
+    study = site.copy()
+    first, second, *_ = plan_for(study).projects
+
+    def elsewhere(edit):
+        saved_projects.change_plan(study, edit)
+
+    def refused():
+        expect(page.get_by_text("Your change was not saved")).to_be_visible()
+        return saved_projects.read_plan(study)
+
+    open_page(page, study, "projects", project=first.id)
+    elsewhere(lambda plan: plan.with_projects(first.changed(construction_cost=7e5)))
+    for years in ("12", "15"):
+        enter(page, "Life, in years", years)
+    enter(page, "Construction", "5000")
+    kept = refused().project(first.id)
+    assert (kept.construction_cost, kept.life_years) == (7e5, 15)
+
+    open_page(page, study, "projects", view="budget")
+    elsewhere(lambda plan: plan.with_projects(second.changed(funding="in")))
+    pick(page, "Always fund", first.name)
+    assert [project.funding for project in refused().projects[:2]] == ["open", "in"]
+
+    open_page(page, study, "projects", view="catalogue")
+    follow(page, "Refuge island")
+    elsewhere(
+        lambda plan: plan.with_countermeasure(plan.catalogue["refuge-island"].changed(cmf=0.6))
+    )
+    press(page, "Save")
+    assert refused().catalogue["refuge-island"].cmf == 0.6
