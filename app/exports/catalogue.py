@@ -45,6 +45,7 @@ def study_sheets(study: Study) -> list[Sheet]:
         *(("Warning", f"These results are out of date. {why}") for why in study.stale_reasons()),
         ("Chosen network", f"{chosen.name}: {chosen.hin.headline}"),
         ("Cost of doing nothing", trends.cost_sentence(results, "all", method)),
+        *(("Warning", caution) for caution in trends.cost_cautions(results, "all", method)),
         *settings_rows(results),
         *(("Notice", notice) for notice in [*notices, *run_notices(results)]),
     ]
@@ -60,6 +61,8 @@ def _layers(results: Results) -> Iterator[Sheet]:
     hin = results.settings.hin
     ranked = f"ranked for {'all ' * (hin.mode == 'all')}{MODE_CRASHES[hin.mode]}"
     by = f"{ranked} ({METHOD_LABELS[hin.method].lower()})"
+    if hin.method == "window":
+        by += ". Windows predict nothing, so their expected crashes and costs are past averages"
     yield _sheet("hin", f"The High Injury Network's stretches, {by}", results.hin)
     yield _sheet("corridors", f"Whole streets, {by}", results.corridors.sort_values("rank"))
     crossings = results.intersections.sort_values("rank")

@@ -78,7 +78,7 @@ def hin_section(results: Results, chosen: ChosenHin) -> Section:
     named = f", “{chosen.name}”," if chosen.id else ""
     made = (
         f"The network{named} takes the streets that rank highest for {_all(settings.mode)}, by "
-        f"the {METHOD_LABELS[settings.method].lower()}."
+        f"{'the ' * (settings.method != 'window')}{METHOD_LABELS[settings.method].lower()}."
     )
     if chosen.edited:
         made += " Corridors were then added or dropped by hand."

@@ -15,6 +15,7 @@ from ..vocabulary import (
     MODELS,
     SEVERITIES,
     SEVERITY_LABELS,
+    USED,
     Method,
     ModeOrAll,
     modes_of,
@@ -68,8 +69,9 @@ def horizon(years: int) -> str:
 
 def crashes_by_year(results: Results, mode: ModeOrAll) -> pd.DataFrame:
     """Return recorded crashes: a row for each year of the study, a column a severity."""
-    crashes = results.used_crashes
-    crashes = crashes[crashes["mode"].isin(modes_of(mode))]
+    crashes = results.crashes
+    wanted = (crashes["status"] == USED) & crashes["mode"].isin(modes_of(mode))
+    crashes = crashes.loc[wanted, ["year", "severity"]]
     counts = crashes.groupby(["year", "severity"], observed=True).size().unstack(fill_value=0)
     counts = counts.reindex(index=sorted(results.exposure), columns=SEVERITIES, fill_value=0)
     return counts.astype(int).rename_axis(index="year", columns=None)
