@@ -17,10 +17,11 @@ def download(page, button, folder):
 
 def test_the_pages_the_report_and_the_exports_agree(page, site, tmp_path):
     study, said = site.copy(HOSTILE), []
-    for name in ("costs", "transit"):
-        open_page(page, study, name)
+    open_page(page, study, "costs")
+    for title in ("Transit", "Downloads"):
         said.append(page.locator(".sr-headline").inner_text())
-    open_page(page, study, "downloads")
+        page.get_by_role("navigation").get_by_role("link", name=title).click()
+        expect(page.get_by_role("heading", name=title, level=1)).to_be_visible()
 
     report = download(page, "Download the report", tmp_path)
     assert report.name == "b-1-1-b-let-x-report.pdf"
