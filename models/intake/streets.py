@@ -25,7 +25,7 @@ from .street_classes import guess_class_column, guess_classes
 from .text import as_text, spread
 
 STREET_ROLES = ("id", "name", "class", "traffic", "speed", "lanes", "oneway", *POSITION_ROLES)
-NOT_FOR_TRAFFIC = "footpath, driveway or other class left out"
+NOT_FOR_TRAFFIC = "footpath, driveway or omitted class"
 NO_LINE = "no line"
 
 

@@ -56,13 +56,12 @@ def build_network(lines: gpd.GeoDataFrame, settings: NetworkSettings) -> Network
     size = len(layout.corridor)
     line, segment, metres = _overlaps(strokes, layout)
     source = strokes.lines.iloc[line]
-    names, named = corridor_names(
-        layout.corridor[segment], source["name"], metres, len(layout.ring)
-    )
+    corridor, corridors = layout.corridor[segment], len(layout.ring)
+    names = corridor_names(corridor, source["name"], metres, corridors)
+    key = np.full(corridors, -1)
+    np.maximum.at(key, corridor, source["key"].to_numpy())
     rank = dominant(segment, source["rank"].to_numpy(), metres, size)
-    from_street, to_street = cross_streets(
-        junctions, names, named, layout.corridor, layout.length_m
-    )
+    from_street, to_street = cross_streets(junctions, names, key, layout.corridor, layout.length_m)
     parts = layout.parts.assign(metres=layout.parts["end"] - layout.parts["start"])
     beside_m = np.bincount(parts["segment"], parts["metres"] * (parts["kind"] == CARRIAGEWAY), size)
     main = parts.iloc[best_rows(parts["segment"].to_numpy(), parts["kind"], -parts["metres"])]
@@ -72,7 +71,7 @@ def build_network(lines: gpd.GeoDataFrame, settings: NetworkSettings) -> Network
             "segment_id": np.arange(size),
             "corridor_id": layout.corridor,
             "name": pd.array(names, dtype="str")[layout.corridor],
-            "named": named[layout.corridor],
+            "named": key[layout.corridor] >= 0,
             "functional_class": class_names(rank),
             "rank": rank,
             "miles": layout.length_m / METRES_PER_MILE,
@@ -89,7 +88,7 @@ def build_network(lines: gpd.GeoDataFrame, settings: NetworkSettings) -> Network
     overlaps = pd.DataFrame(
         {"street": source["street"].to_numpy(), "segment_id": segment, "metres": metres}
     )
-    intersections = _intersections(junctions, names, named, lines.crs)
+    intersections = _intersections(junctions, names, key, lines.crs)
     return Network(segments, intersections, junctions, overlaps, layout.ring)
 
 
@@ -142,14 +141,14 @@ def _shapes(strokes: Strokes, parts: pd.DataFrame) -> np.ndarray:
 
 
 def _intersections(
-    junctions: pd.DataFrame, names: np.ndarray, named: np.ndarray, crs: CRS | None
+    junctions: pd.DataFrame, names: np.ndarray, key: np.ndarray, crs: CRS | None
 ) -> gpd.GeoDataFrame:
     at = junctions["intersection"].to_numpy()
     lead = junctions.iloc[best_rows(at, junctions["rank"].to_numpy())]
     return gpd.GeoDataFrame(
         {
             "intersection_id": np.arange(len(lead)),
-            "place": pd.array(intersection_names(junctions, names, named), dtype="str"),
+            "place": pd.array(intersection_names(junctions, names, key), dtype="str"),
             "functional_class": class_names(lead["rank"].to_numpy()),
             "legs": np.bincount(at, junctions["legs"]).astype(int).clip(3),
         },

@@ -1,4 +1,7 @@
-"""Names for corridors, intersections and the cross streets at a segment's ends."""
+"""Names for corridors, intersections and the cross streets at a segment's ends.
+
+`key` is a corridor's street key as a number, or -1 if it has no name.
+"""
 
 import numpy as np
 import pandas as pd
@@ -12,8 +15,8 @@ CROSS_STREET_M = 400.0
 
 def corridor_names(
     corridor: np.ndarray, names: pd.Series, metres: np.ndarray, size: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return each corridor's name, from the lines that make it, and whether it has a real one."""
+) -> np.ndarray:
+    """Return each corridor's name, from the lines that make it."""
     code, spellings = pd.factorize(names, sort=True)
     spelt: list[str] = [*(name.partition(";")[0].strip() for name in spellings.tolist()), ""]
     corridor, code, metres = corridor[code >= 0], code[code >= 0], metres[code >= 0]
@@ -26,34 +29,33 @@ def corridor_names(
             result[at] = without_direction(spelt[chosen[at]])
     named = result != ""
     result[~named] = [f"Unnamed street {number}" for number in np.flatnonzero(~named) + 1]
-    return result, named
+    return result
 
 
-def intersection_names(junctions: pd.DataFrame, names: np.ndarray, named: np.ndarray) -> np.ndarray:
+def intersection_names(junctions: pd.DataFrame, names: np.ndarray, key: np.ndarray) -> np.ndarray:
     """Return "Main Street and Oak Avenue", from the two leading streets of each intersection."""
     at, corridor = junctions["intersection"].to_numpy(), junctions["corridor"].to_numpy()
-    lead = best_rows(at, ~named[corridor], junctions["rank"].to_numpy(), -junctions["legs"])
-    repeats = names[corridor] == names[corridor[lead]][at]
+    lead = best_rows(at, key[corridor] < 0, junctions["rank"].to_numpy(), -junctions["legs"])
+    repeats = key[corridor] == key[corridor[lead]][at]
     is_lead = corridor == corridor[lead][at]
-    second = best_rows(at, is_lead, repeats, ~named[corridor], junctions["rank"].to_numpy())
+    second = best_rows(at, is_lead, repeats, key[corridor] < 0, junctions["rank"].to_numpy())
     return names[corridor[lead]] + " and " + names[corridor[second]]
 
 
 def cross_streets(
     junctions: pd.DataFrame,
     names: np.ndarray,
-    named: np.ndarray,
+    key: np.ndarray,
     corridor: np.ndarray,
     length_m: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the nearest named cross street to each segment's start and end, or None."""
-    others = junctions.loc[named[junctions["corridor"]], ["intersection", "corridor", "rank"]]
+    others = junctions.loc[key[junctions["corridor"]] >= 0, ["intersection", "corridor", "rank"]]
     pairs = junctions[["intersection", "corridor", "along"]].merge(
         others, on="intersection", suffixes=("", "_other")
     )
     own, other = pairs["corridor"].to_numpy(), pairs["corridor_other"].to_numpy()
-    name_code = pd.factorize(names)[0]
-    keep = name_code[own] != name_code[other]
+    keep = key[own] != key[other]
     # Corridors are set far apart on one scale, so one search serves them all.
     apart_m = np.bincount(corridor, length_m).max() + 10 * CROSS_STREET_M
     place = (own * apart_m + pairs["along"].to_numpy())[keep]

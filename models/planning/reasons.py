@@ -16,14 +16,14 @@ STREET_WORDS = {
     "divided": "being a divided street",
     "junctions": "frequent intersections",
     "crossings": "busy cross streets",
-    "area": "many crashes in the area",
+    "area": "more crashes than usual nearby",
     "traffic": "heavy traffic",
     "speed": "a high speed limit",
     "lanes": "many lanes",
     "zone": "a high-risk zone",
     "transit": "transit stops nearby",
     "other modes": "crashes of other modes here",
-    "neighbours": "crashes all along the street",
+    "neighbours": "the record of the rest of the street",
 }
 INTERSECTION_WORDS = STREET_WORDS | {
     "class": "the class of its main street",
@@ -31,7 +31,7 @@ INTERSECTION_WORDS = STREET_WORDS | {
     "divided": "a divided street",
     "junctions": "four or more approaches",
     "crossings": "two major streets meeting",
-    "neighbours": "many crashes along its streets",
+    "neighbours": "the record of its streets",
 }
 BASIS = {
     "network": "The network model weighs these with its street class and the crashes in its zone.",

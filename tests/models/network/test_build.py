@@ -130,6 +130,14 @@ def test_segments_name_their_cross_streets():
     assert row["to_street"].tolist() == [f"Column {i} Avenue" for i in range(1, 5)]
 
 
+def test_another_piece_of_the_same_street_is_no_cross_street():
+    network = network_of(
+        street("Queen Avenue SE", (0, 0), (TENTH, 0), (2 * TENTH, 0)),
+        street("Queen Ave", (TENTH, 0), (TENTH, 200)),
+    )
+    assert network.segments[["from_street", "to_street"]].isna().all(axis=None)
+
+
 _points = st.tuples(st.integers(0, 12), st.integers(0, 12)).map(lambda p: (p[0] * 23, p[1] * 41))
 _lines = st.tuples(
     st.sampled_from(["Oak St", "Elm St", None]),
