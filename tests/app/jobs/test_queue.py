@@ -142,6 +142,8 @@ def test_a_job_id_is_never_a_path(study):
 
 def test_the_analysis_saves_results_and_leaves_guesses_as_guesses(study, tmp_path):
     sample = create_sample(Library(tmp_path), size=TINY)
+    # The deployment test runs a job with the default, slower fit.
+    sample.change_settings(lambda settings: settings.changed(model={"fit": "approximate"}))
     settings = sample.settings
     job = ended(sample, queue.submit(sample, "analyze"))
     assert (job.state, job.error) == ("done", None)
