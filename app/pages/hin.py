@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from ...models.settings import HinSettings
-from ..server.guard import callback
+from ..server.guard import callback, clientside
 from ..store.study import Study
 from ..ui import charts, kit, maps, pickers, tables
 from ..ui.navigation import Visit
@@ -188,21 +188,29 @@ def change_rule(study: Study, *values: Any) -> dict[str, Any]:
     return replace(draft, settings=draft.settings.changed(**asked)).dump()
 
 
-@callback(
+# In the browser, so that a second quick edit starts from the first and cannot replace it.
+clientside(
+    """(_add, _drop, _undo, selected, draft) => {
+        const {triggered, triggered_id: button} = dash_clientside.callback_context;
+        if (triggered.length !== 1 || !triggered[0].value) return dash_clientside.no_update;
+        const corridor = button["hin-undo"] ?? selected;
+        const edit = (ids, wanted) => [
+            ...ids.filter((id) => id !== corridor), ...(wanted ? [corridor] : []),
+        ].sort((a, b) => a - b);
+        return {
+            ...draft,
+            added: edit(draft.added, button === "hin-add"),
+            dropped: edit(draft.dropped, button === "hin-drop"),
+        };
+    }""",
     Output("hin-draft", "data", allow_duplicate=True),
     Input("hin-add", "n_clicks"),
     Input("hin-drop", "n_clicks"),
     Input({"hin-undo": ALL}, "n_clicks"),
     State("hin-corridor", "data"),
     State("hin-draft", "data"),
-    role="view",
     prevent_initial_call=True,
 )
-def edit_by_hand(study: Study, _add: int, _drop: int, _undo: Any, corridor: int, data: Any) -> Any:
-    button, draft = hin_saved.clicked(), Draft.load(data)
-    if isinstance(button, dict):
-        return draft.including(button["hin-undo"], None).dump()
-    return draft.including(corridor, button == "hin-add").dump()
 
 
 @callback(

@@ -47,13 +47,6 @@ class Draft:
     def dump(self) -> dict[str, Any]:
         return {**vars(self), "settings": self.settings.model_dump()}
 
-    def including(self, corridor: int, wanted: bool | None) -> Self:
-        """Add a whole corridor, drop it, or for None leave it to the rule."""
-        added, dropped = set(self.added) - {corridor}, set(self.dropped) - {corridor}
-        if wanted is not None:
-            (added if wanted else dropped).add(corridor)
-        return replace(self, added=tuple(sorted(added)), dropped=tuple(sorted(dropped)))
-
     def is_changed(self, study: Study) -> bool:
         return self != self.of(opened(study, self.base))
 

@@ -19,7 +19,7 @@ def test_a_saved_network_keeps_its_own_streets_until_its_rule_changes(study):
     results = study.results()
     first, second = (corridor_segments(results, corridor).tolist() for corridor in (0, 1))
     save_hin(study, "Not what the rule gives", hin_from_segments(results, first, HinSettings()))
-    draft = draft_in(study, {})[0].including(1, True)
+    draft = replace(draft_in(study, {})[0], added=(1,))
     assert draft.network(study).segment_ids.tolist() == first + second
 
     wider = replace(draft, settings=HinSettings(share=0.3))
@@ -28,9 +28,7 @@ def test_a_saved_network_keeps_its_own_streets_until_its_rule_changes(study):
 
 
 def test_an_address_opens_the_same_draft(study):
-    draft = (
-        draft_in(study, {"mode": "ped", "share": "0.25"})[0].including(3, True).including(0, False)
-    )
+    draft = replace(draft_in(study, {"mode": "ped", "share": "0.25"})[0], added=(3,), dropped=(0,))
     query = {key: str(value) for key, value in draft.query(study).items() if value is not None}
     assert draft_in(study, query) == (draft, [])
 
