@@ -42,7 +42,7 @@ def hin_map(results: Results, *, height: float, pins: int) -> Picture:
         caption = "The streets studied. None is on the High Injury Network."
     return street_map(
         results,
-        [Marks(results.hin.geometry, RISK_COLOURS[2], size=2.2)],
+        [Marks(results.hin.geometry, RISK_COLOURS[3], size=2.2)],
         caption=caption,
         pins=_pins(results.hin.head(pins)),
         height=height,
