@@ -35,6 +35,8 @@ def write_results(results: Results, folder: Path) -> None:
     """Write RESULT_FILES into a folder. The study store makes this atomic."""
     started = time.perf_counter()
     (folder / LAYERS_FILE).unlink(missing_ok=True)
+    # The store flushes the finished file and discards an unfinished one, so SQLite need not.
+    pyogrio.set_gdal_config_options({"OGR_SQLITE_SYNCHRONOUS": "OFF"})
     for name, geometry_type in LAYERS.items():
         write_layer(getattr(results, name), folder / LAYERS_FILE, name, geometry_type)
     for name, layer in results.transit_layers.items():

@@ -35,7 +35,9 @@ class Axis:
 
     def points(self, at: np.ndarray) -> np.ndarray:
         """Return the coordinates of places."""
-        return np.column_stack([np.interp(at, self.measure, self.xy[:, i]) for i in (0, 1)])
+        # As complex numbers, both coordinates take one search.
+        places = np.interp(at, self.measure, np.ascontiguousarray(self.xy).view(complex).ravel())
+        return np.asarray(places).view(float).reshape(-1, 2)
 
     def headings(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """Return unit vectors from one place to another."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import shapely
 from scipy.spatial import KDTree
 
 from ..arrays import best_rows, changes, expand, nearest_marked
@@ -48,9 +49,7 @@ class _Stations:
 def find_twins(strokes: Strokes, *, median_m: float) -> Twins:
     """Return the twin stretches. The place that one repeats is never itself in a twin."""
     copied = _has_copied_edges(strokes)
-    key = strokes.key
-    shares_name = np.bincount(key + 1)[key + 1] > 1
-    stations = _stations(strokes, np.flatnonzero(shares_name | copied))
+    stations = _stations(strokes, np.flatnonzero(_near_a_namesake(strokes, median_m) | copied))
     if not len(stations.stroke):
         return Twins(*np.zeros((4, 0)))
     host, apart = _hosts(strokes, stations, copied, median_m)
@@ -64,6 +63,22 @@ def find_twins(strokes: Strokes, *, median_m: float) -> Twins:
     middle, reach = (stations.start + stations.end) / 2, (stations.end - stations.start) * 0.499
     host_at = middle[host] + along.clip(-reach[host], reach[host])
     return Twins(stations.start[twin], stations.end[twin], host_at, apart[twin])
+
+
+def _near_a_namesake(strokes: Strokes, median_m: float) -> np.ndarray:
+    """Mark the named strokes whose box comes near another's of that name, and the nameless."""
+    axis, key = strokes.axis, strokes.key
+    first = np.searchsorted(axis.measure, axis.start)
+    low, high = np.minimum.reduceat(axis.xy, first), np.maximum.reduceat(axis.xy, first)
+    named = np.flatnonzero((key >= 0) & (np.bincount(key + 1)[key + 1] > 1))
+    # Each name is moved well clear of the others.
+    shift = np.outer(key[named], [np.ptp(axis.xy[:, 0]) + 3 * median_m, 0])
+    corners = np.hstack([low[named] + shift - median_m, high[named] + shift])
+    boxes = np.asarray(shapely.box(*corners.T))
+    a, b = shapely.STRtree(boxes).query(boxes)
+    near = key < 0
+    near[named[a[a != b]]] = True
+    return near
 
 
 def _has_copied_edges(strokes: Strokes) -> np.ndarray:

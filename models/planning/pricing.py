@@ -93,7 +93,7 @@ def _layer(name: str, base: gpd.GeoDataFrame, *tables: dict | pd.DataFrame) -> g
     """Gather a layer's columns, in the data dictionary's order. Later tables win."""
     found = {column: table[column] for table in (base, *tables) for column in table}
     columns = {column.name: found[column.name] for column in LAYERS[name]}
-    return gpd.GeoDataFrame(pd.DataFrame(columns, copy=False), geometry=base.geometry)
+    return gpd.GeoDataFrame(columns | {"geometry": base.geometry}, copy=False)
 
 
 def _counts(observed: np.ndarray) -> dict[str, np.ndarray]:

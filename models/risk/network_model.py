@@ -18,7 +18,7 @@ from . import national, stan_runner
 PRIOR_WEIGHT = np.array([1, 1, 0.2, 0.2, 0.2])
 SMALLEST_SHAPE = 1e-9
 MOST_DRAWS, FEWEST_DRAWS = 2000, 200
-DRAW_BUDGET = 1_000_000
+DRAW_BUDGET = 400_000
 
 
 @dataclass(frozen=True)
