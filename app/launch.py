@@ -41,6 +41,7 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         install("[test]")
         workers = ["--numprocesses", str(min(os.cpu_count() or 1, 4)), "--dist", "loadfile"]
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         return subprocess.call([PYTHON, "-m", "pytest", *workers, *arguments[1:]], cwd=ROOT)
     install("")
     command = [str(PYTHON), "-m", "streetrisk.app", *arguments]
