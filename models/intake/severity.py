@@ -120,7 +120,7 @@ def read_severity(records: Records, roles: Roles, chosen: Meanings, codes: Codes
     passed_over = found.untold & np.isnan(stated) & (found.rank == RANKS[UNSTATED])
     if passed_over.sum() > (found.rank < RANKS["O"]).sum() / 4:
         found.rank[passed_over], found.must_ask = np.nan, True
-    found.notices += _unstated_notices(found, roles)
+    found.notices += _unstated_notices(found, roles) + _letter_notices(found)
     found.meanings = [
         replace(m, **{k: "C" for k in ("means", "guess") if getattr(m, k) == UNSTATED})
         for m in found.meanings
@@ -149,3 +149,15 @@ def _unstated_notices(found: Evidence, roles: Roles) -> list[str]:
     if not roles["severity"] and roles["injured"] and not roles["killed"]:
         notices.append("No count of people killed was found, so no crash was read as fatal.")
     return notices
+
+
+def _letter_notices(found: Evidence) -> list[str]:
+    """With no K and no O among them, bare letters may be an agency's own scale."""
+    letters = {m.value.strip().upper() for m in found.meanings if m.means not in (None, UNKNOWN)}
+    as_guessed = all(m.means == m.guess for m in found.meanings)
+    if not (letters and letters <= {"A", "B", "C"} and as_guessed):
+        return []
+    return [
+        f"Severity is only ever {quoted(sorted(letters))}, which was read as KABCO, where A is a "
+        "serious injury. If A means a death in this file, change the mapping."
+    ]

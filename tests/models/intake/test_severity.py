@@ -127,3 +127,9 @@ def test_a_scale_headed_injury_is_asked_about_and_not_read_as_a_count(tmp_path):
 
 def test_the_severity_of_an_impact_is_no_injury(tmp_path):
     assert severities(tmp_path, KABCO=[*"CO"], impact_severity=["Severe", "Minor"])[0] == "CO"
+
+
+@pytest.mark.parametrize(("values", "doubted"), [("ABCC", True), ("KABC", False), ("ABCO", False)])
+def test_letters_that_may_be_an_agencys_own_scale_get_a_notice(tmp_path, values, doubted):
+    _, read = severities(tmp_path, severity=list(values))
+    assert any("If A means a death" in notice for notice in read.notices) == doubted
