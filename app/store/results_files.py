@@ -15,8 +15,8 @@ import pyogrio
 from ...models.intake.spatial_files import layer_names
 from ...models.results import Results
 from ...models.settings import Settings
+from .study import DETAILS_FILE, LAYERS_FILE, SUMMARY_FILE
 
-SUMMARY, LAYERS_FILE, DETAILS = RESULT_FILES = ("summary.json", "results.gpkg", "details.zip")
 # Each layer's geometry type in the GeoPackage.
 LAYERS = {
     "segments": "MultiLineString",
@@ -32,7 +32,7 @@ AREAS = ("zones", "boundary")
 
 
 def write_results(results: Results, folder: Path) -> None:
-    """Write RESULT_FILES into a folder. The study store makes this atomic."""
+    """Write the three files into a folder. The study store makes this atomic."""
     started = time.perf_counter()
     (folder / LAYERS_FILE).unlink(missing_ok=True)
     # The store flushes the finished file and discards an unfinished one, so SQLite need not.
@@ -41,7 +41,7 @@ def write_results(results: Results, folder: Path) -> None:
         write_layer(getattr(results, name), folder / LAYERS_FILE, name, geometry_type)
     for name, layer in results.transit_layers.items():
         write_layer(layer, folder / LAYERS_FILE, name, TRANSIT_LAYERS[name])
-    with zipfile.ZipFile(folder / DETAILS, "w") as details:
+    with zipfile.ZipFile(folder / DETAILS_FILE, "w") as details:
         for name in (*TABLES, *AREAS):
             if (table := getattr(results, name)) is not None:
                 buffer = io.BytesIO()
@@ -58,7 +58,7 @@ def write_results(results: Results, folder: Path) -> None:
         "settings": results.settings.model_dump(mode="json", exclude_none=True),
     }
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-    (folder / SUMMARY).write_text(text + "\n", encoding="utf-8")
+    (folder / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8")
 
 
 def write_layer(layer: gpd.GeoDataFrame, file: Path, name: str, geometry_type: str) -> None:
@@ -78,8 +78,8 @@ def write_layer(layer: gpd.GeoDataFrame, file: Path, name: str, geometry_type: s
 
 def read_results(folder: Path) -> Results:
     """Read what `write_results` wrote."""
-    summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
-    settings = Settings.parse(summary.pop("settings"), file=SUMMARY)
+    summary = json.loads((folder / SUMMARY_FILE).read_text(encoding="utf-8"))
+    settings = Settings.parse(summary.pop("settings"), file=SUMMARY_FILE)
     with (folder / LAYERS_FILE).open("rb") as file:
         # GDAL goes by content, and other formats can point at other files.
         if file.read(16) != b"SQLite format 3\0":
@@ -95,7 +95,7 @@ def read_results(folder: Path) -> Results:
     found["crashes"] = found["crashes"].astype(whole)
     found["streets"] = found["streets"].astype({"corridor_id": "Int64"})
     arrays = {}
-    with zipfile.ZipFile(folder / DETAILS) as details:
+    with zipfile.ZipFile(folder / DETAILS_FILE) as details:
         for member in details.namelist():
             name, _, kind = member.rpartition(".")
             content: Any = io.BytesIO(details.read(member))
