@@ -41,7 +41,7 @@ def rank_corridors(
     """Return the corridors, highest expected cost a mile (or window score) first."""
     corridor = results.segments["corridor_id"].to_numpy()
     sites = np.arange(len(corridor))
-    table = score_stretches(results, sites, corridor, mode, method, rivals=corridor)
+    table = score_stretches(results, sites, corridor, mode, method, whole_corridors=True)
     return by_rank(results.corridors[list(CORRIDOR_IDENTITY)].join(table))
 
 
@@ -65,8 +65,7 @@ def describe_stretches(
     share: float | None = None,
 ) -> gpd.GeoDataFrame:
     """Name and score groups of segments. Both arrays ascend, and rows follow `group`."""
-    rivals = np.arange(len(results.segments))
-    table = score_stretches(results, sites, group, mode, method, rivals=rivals, share=share)
+    table = score_stretches(results, sites, group, mode, method, share=share)
     return name_stretches(results.segments, sites, group).join(table)
 
 
@@ -139,16 +138,15 @@ def score_stretches(
     mode: ModeOrAll,
     method: Method,
     *,
-    rivals: np.ndarray,
+    whole_corridors: bool = False,
     share: float | None = None,
 ) -> pd.DataFrame:
-    """Return the ranked columns. `rivals` groups all segments into the places to compare with."""
+    """Return the ranked columns. Corridors vie with each other, other stretches with segments."""
     share = top_share(results) if share is None else share
     miles = results.segments["miles"].to_numpy()
     table, cost = _measures(results, sites, group, mode, method)
     length = np.bincount(group, miles[sites])
-    everywhere = rivals is group
-    floor = SHORTEST_RANKED_MILES if everywhere else 0
+    floor = SHORTEST_RANKED_MILES if whole_corridors else 0
     rate = cost.over(np.maximum(length, floor))
     score = rate.mean
     if method == "window":
@@ -160,12 +158,12 @@ def score_stretches(
     if model != method:
         rate = group_totals(results, sites, group, prices, model).over(np.maximum(length, floor))
     field, size = rate, length
-    if not everywhere:
-        size = np.bincount(rivals, miles)
-        field = group_totals(results, np.arange(len(miles)), rivals, prices, model).over(size)
+    if not whole_corridors:
+        each, size = np.arange(len(miles)), miles
+        field = group_totals(results, each, each, prices, model).over(size)
     chance = rate.chance_above(field.cutoff(size, share))
     table = _ranked(table, score, chance, length, share)
-    if not everywhere:
+    if not whole_corridors:
         high = rate.mean >= _top_group_floor(field.mean, size, share)
         table["no_history"] = high & (rate.mean > 0) & (table["observed"] == 0)
     return table
