@@ -1,12 +1,22 @@
-// The parts of app/pages/settings.py that answer each key stroke.
+// The parts of app/pages/settings.py that run in the browser.
+
+// A field reports its number only when it is left, but is unsaved from the first key.
+document.addEventListener("input", ({ target }) => {
+  if (!target.matches?.('input[id^="settings-"][inputmode]')) return;
+  const [children, className] = window.dash_clientside.streetriskSettings.unsaved;
+  window.dash_clientside.set_props("settings-status", { children, className });
+});
+
 window.dash_clientside = {
   ...window.dash_clientside,
   streetriskSettings: {
+    unsaved: ["Unsaved changes", "sr-unsaved"],
+
     status({ values: saved }, ...values) {
-      // A number that is still being typed, such as "0.50", arrives as text.
+      // A number with spare zeros, such as "0.50", arrives as text.
       const same = (value, i) => value === saved[i] || (value !== "" && Number(value) === saved[i]);
-      if (values.every(same)) return ["All changes are saved", "sr-note"];
-      return ["Unsaved changes", "sr-unsaved"];
+      if (values.slice(0, saved.length).every(same)) return ["All changes are saved", "sr-note"];
+      return window.dash_clientside.streetriskSettings.unsaved;
     },
 
     // Choosing a table fills in its prices, and typing a price names the table that they make.

@@ -68,11 +68,10 @@ class Form:
         )
 
     def text(self, edit: Edit, label: str, value: str | None, **props: Any) -> Component:
-        return dmc.TextInput(label=label, debounce=True, **self._field(edit, value or ""), **props)
+        return kit.text_field(label=label, **self._field(edit, value or ""), **props)
 
-    def number(self, edit: Edit, value: float | None, **props: Any) -> Component:
-        shown = "" if value is None else value
-        return dmc.NumberInput(debounce=True, **self._field(edit, shown), **props)
+    def number(self, edit: Edit, label: str | None, value: Any, **props: Any) -> Component:
+        return kit.number_field(label=label, **self._field(edit, value), **props)
 
     def button(self, edit: Edit, label: str, kind: Any = "secondary", **props: Any) -> Component:
         id = {"type": ACTION, "key": self._enter(edit, None)}

@@ -1,6 +1,7 @@
 """Turn a change made on the Data page into new inputs."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -35,12 +36,20 @@ def apply_edit(inputs: Inputs, edit: Sequence[Any], value: Any, base: Path) -> I
             return inputs.changed(download_fars=years)
         case ["coverage", str(year)]:
             others = {key: share for key, share in inputs.coverage.items() if key != year}
-            own = {year: value / 100} if isinstance(value, int | float) else {}
+            own = {} if value is None else {year: _share(value)}
             return inputs.changed(coverage=others | own)
         case [str(kind), [str(role), _, _] as address, *details] if role in ROLES:
             inputs = inputs.changed(crashes=pair_people(inputs.crashes, base))
             return _edit_file(inputs, kind, address, details, value)
     raise InputError("That change is not one that can be made.", "Reload the page.")
+
+
+def _share(percent: float | str) -> float:
+    """A number with spare zeros, such as "50.0", arrives as text."""
+    with suppress(ValueError):
+        if 0 <= float(percent) <= 100:
+            return float(percent) / 100
+    raise InputError("The share of a year must be from 0% to 100%.")
 
 
 def _edit_file(

@@ -183,10 +183,10 @@ class _Card:
                     *assumed,
                     form.number(
                         ["set", at, "assume_year"],
+                        "If no year is given",
                         source.assume_year,
-                        label="If no year is given",
                         placeholder="Leave the crash out",
-                        allowDecimal=False,
+                        unit="whole",
                     ),
                     form.select(
                         ["set", at, "date_order"],

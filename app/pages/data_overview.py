@@ -87,7 +87,7 @@ def _no_crashes(review: Review, form: Form) -> Component:
             title="Crash records are needed",
         )
     ends = [
-        form.number(["fars_year", end], year, label=label, w=100, allowDecimal=False)
+        form.number(["fars_year", end], label, year, w=100, unit="whole")
         for end, (label, year) in enumerate(zip(("First year", "Last year"), years, strict=True))
     ]
     return kit.card(
@@ -183,9 +183,11 @@ def _years(data: StudyData, form: Form) -> list[Any]:
             "crashes": int(crashes.get(year, 0)),
             "share": form.number(
                 ["coverage", str(year)],
+                None,
                 round(100 * data.exposure.get(year, 0), 1),
+                unit="percent",
+                size="xs",
                 **kit.aria(label=f"Share of {year} that the files cover"),
-                **{"suffix": "%", "min": 0, "max": 100, "size": "xs"},
             ),
         }
         for year in sorted(years | set(map(int, crashes.index)))

@@ -143,14 +143,15 @@ def _new(study: Study, _clicks: int) -> None:
 
 @callback(
     Input("evaluate-run", "n_clicks"),
+    kit.SHOWN,
     *(State(f"evaluate-{name}", prop) for name, prop in FIELDS.items()),
     role="edit",
     prevent_initial_call=True,
 )
-def _run(study: Study, _clicks: int, *values: Any) -> None:
+def _run(study: Study, _clicks: int, page: Any, *values: Any) -> None:
     name = f"Evaluation {len(saved_evaluations(study)) + 1}"
     try:
-        params = job_params(study, dict(zip(FIELDS, values, strict=True)), name)
+        params = job_params(study, dict(zip(FIELDS, values, strict=True)), name, page)
         _show(study, job=queue.submit(study, KIND, params))
     except StreetRiskError as error:
         set_props("evaluate-error", {"children": kit.notice(str(error), "error")})

@@ -19,12 +19,12 @@ from ..server.guard import callback, clientside
 from ..server.upload_box import upload_box, uploaded
 from ..store.study import Study
 from ..ui import kit, pickers
-from . import evaluate_places
+from . import evaluate_picks, evaluate_places
 
 SEVERITIES = {"KABCO": "All", "KABC": "Injury and fatal", "KA": "Fatal and serious", "K": "Fatal"}
 PICKED = {"crashes": "For their crash record, or not sure", "other": "For other reasons only"}
 # The property that holds each field's value. Its id is "evaluate-" and the name.
-FIELDS = dict.fromkeys(("places", "crashes", "sites", "drawn"), "data") | {"sampled": "checked"}
+FIELDS = dict.fromkeys(("places", "crashes", "sites", "steps"), "data") | {"sampled": "checked"}
 FIELDS |= dict.fromkeys(
     (
         *("source", "name", "only", "date-column", "completed", "crs", "count-column", "counted"),
@@ -52,7 +52,7 @@ def _select(name: str, label: str, options: dict[str, str], width: int = 190) ->
 
 
 def _text(name: str, label: str, example: str, width: int = 190) -> Component:
-    return dmc.TextInput(id=f"evaluate-{name}", label=label, placeholder=example, w=width)
+    return kit.text_field(f"evaluate-{name}", label, placeholder=example, w=width)
 
 
 def _column(name: str, label: str, otherwise: str) -> Component:
@@ -61,10 +61,8 @@ def _column(name: str, label: str, otherwise: str) -> Component:
     )
 
 
-def _number(name: str, label: str, otherwise: str) -> Component:
-    return dmc.NumberInput(
-        id=f"evaluate-{name}", label=label, placeholder=otherwise, min=0, hideControls=True, w=220
-    )
+def _number(name: str, label: str, otherwise: str, unit: str = "number") -> Component:
+    return kit.number_field(f"evaluate-{name}", label, unit=unit, placeholder=otherwise, w=220)
 
 
 def form(study: Study) -> Component:
@@ -139,7 +137,7 @@ def form(study: Study) -> Component:
                 _number(
                     "months", "Months of construction to leave out", "3 for places, 0 for a table"
                 ),
-                _number("cost", "Your own cost of one crash, $", "None"),
+                _number("cost", "Your own cost of one crash", "None", "dollars"),
                 part("evaluate-for-years", _text("years", "Years to compare", "All")),
             ),
             dmc.Switch(
@@ -217,7 +215,9 @@ def _price(study: Study, values: dict[str, Any]) -> float | None:
     return study.settings.costs.per_crash.model_dump().get(values["price"]) or None
 
 
-def job_params(study: Study, values: dict[str, Any], default_name: str) -> dict[str, Any]:
+def job_params(
+    study: Study, values: dict[str, Any], default_name: str, page: Any
+) -> dict[str, Any]:
     """Return the parameters of the job that the form's values ask for."""
     values = {k: v.strip() if isinstance(v, str) else v for k, v in values.items()}
     values = {k: None if v == "" else v for k, v in values.items()}
@@ -227,7 +227,7 @@ def job_params(study: Study, values: dict[str, Any], default_name: str) -> dict[
         "picked_for_crashes": values["picked"] != "other",
         "picked_years": year_range(values["picked-years"]),
         "construction_months": values["months"],
-        "cost_per_crash": values["cost"] or _price(study, values),
+        "cost_per_crash": _price(study, values) if values["cost"] is None else values["cost"],
         "sampled": values["sampled"],
     }
     if values["source"] == "table":
@@ -235,7 +235,8 @@ def job_params(study: Study, values: dict[str, Any], default_name: str) -> dict[
         choices["treated_from"], choices["measure"] = values["treated-from"], values["measure"]
         choices["entry_criterion"] = values["criterion"]
     else:
-        params["places"], params["drawn"] = uploaded(study, values["places"]), values["drawn"]
+        params["places"] = uploaded(study, values["places"])
+        params["drawn"] = evaluate_picks.chosen(study, values["steps"], page)
         if not params["places"] and not params["drawn"]:
             raise InputError("There are no treated places.", "Add a file, or choose on the map.")
         dated = any(date for _, date in params["drawn"])

@@ -1,10 +1,9 @@
 """The High Injury Network page."""
 
-from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
+from dash import ALL, Input, Output, Patch, State, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -63,9 +62,7 @@ def _controls(study: Study, draft: Draft) -> Component:
 
 def _tabs(visit: Visit, draft: Draft) -> Component:
     def miles(id: str, label: str, value: float) -> Component:
-        return dmc.NumberInput(
-            id=id, label=label, value=value, min=0, max=5, step=0.05, debounce=400
-        )
+        return kit.number_field(id, label, value, step=0.05)
 
     known = [option["value"] for option in hin_saved.options(visit.study)]
     other = visit.query.get("compare")
@@ -175,7 +172,7 @@ _RULE_INPUTS = {
     role="view",
     prevent_initial_call=True,
 )
-def change_rule(study: Study, *values: Any) -> dict[str, Any]:
+def change_rule(study: Study, *values: Any) -> Patch:
     draft = Draft.load(values[-1])
     asked = {key: value for key, value in zip(_RULE_INPUTS, values, strict=False) if value != ""}
     asked["share"] = round(asked["share"] / 100, 8)
@@ -185,7 +182,10 @@ def change_rule(study: Study, *values: Any) -> dict[str, Any]:
         held = hin.ka_share if hin.has_ka else hin.crash_share
         asked["share"] = max(0.01, round(hin.mile_share if asked["target"] == "miles" else held, 2))
         set_props("hin-share", _slider_look(draft.settings.changed(**asked)))
-    return replace(draft, settings=draft.settings.changed(**asked)).dump()
+    # Only the rule, since corridors may have been added or dropped since this was asked.
+    change = Patch()
+    change["settings"] = draft.settings.changed(**asked).model_dump()
+    return change
 
 
 # In the browser, so that a second quick edit starts from the first and cannot replace it.

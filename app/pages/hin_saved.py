@@ -62,11 +62,8 @@ def dialogs() -> list[Component]:
     save = kit.dialog(
         "hin-save-dialog",
         "Save this network",
-        dmc.TextInput(
-            id="hin-name",
-            label="Name",
-            value="",
-            inputProps={"maxLength": LONGEST_NAME, "data-autofocus": True},
+        kit.text_field(
+            "hin-name", "Name", inputProps={"maxLength": LONGEST_NAME, "data-autofocus": True}
         ),
         dmc.Checkbox(
             id="hin-choose", label="Use it in the report, downloads and projects", checked=True

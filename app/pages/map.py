@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
 import numpy as np
 from dash import Input, Output, State, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
@@ -68,15 +67,7 @@ def layout(visit: Visit) -> Component:
     shown = [key for key in query.get("show", "").split(",") if key]
     selection = _selection_in(results, query)
     listed = "intersection" if query.get("list") == "intersection" else "corridor"
-    search = dmc.TextInput(
-        id="map-search",
-        placeholder="Find a street",
-        leftSection=kit.icon("search"),
-        debounce=250,
-        value="",
-        flex=1,
-        **kit.aria(label="Find a street"),
-    )
+    search = kit.search_field("map-search", "Find a street", "Find a street", debounce=250, flex=1)
     lists = {"corridor": "Corridors", "intersection": "Intersections"}
     panel = [
         html.Div(id="map-headline", className="map-headline"),

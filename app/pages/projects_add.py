@@ -3,20 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
-import dash_mantine_components as dmc
 import numpy as np
-from dash import Input, Output, State, html
+from dash import Input, Output, State, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from ...models.errors import InputError, StreetRiskError
+from ...models.errors import StreetRiskError
 from ...models.formatting import count
 from ...models.intake.layers import read_layer
 from ...models.planning import project_sites
 from ...models.planning.project_import import projects_from_layer
 from ...models.planning.projects import Plan, Project
 from ...models.planning.ranking import rank_intersections
-from ..server.guard import callback, can, clientside
+from ..server.guard import callback, can, clientside, notify
 from ..server.upload_box import upload_box
 from ..store.saved_projects import change_plan, read_plan
 from ..store.study import Study
@@ -32,6 +31,7 @@ _SOURCES = {"hin": "HIN", "intersections": "Intersections", "map": "On the map",
 _SOURCE, _GRID, _SEARCH, _ADD, _UPLOAD, _READ = (
     f"projects-add-{part}" for part in ("source", "grid", "search", "rows", "upload", "read")
 )
+_CLICKS, _TICKED = "projects-add-clicks", "projects-add-ticked"
 _MOST_ROWS = 3000
 _COLUMNS = (
     Column("rank", "Rank", "rank", width=54),
@@ -77,12 +77,7 @@ def _listing(visit: Visit, source: str) -> list[Any]:
             words += f" The list has the {_MOST_ROWS:,} costliest."
     return [
         kit.note(f"{words} Each becomes a project."),
-        dmc.TextInput(
-            id=_SEARCH,
-            placeholder="Search",
-            leftSection=kit.icon("search"),
-            **kit.aria(label="Search"),
-        ),
+        kit.search_field(_SEARCH, "Search", "Search"),
         tables.grid(
             _GRID,
             places.head(_MOST_ROWS),
@@ -96,6 +91,8 @@ def _listing(visit: Visit, source: str) -> list[Any]:
             selectionColumnDef={"width": 36},
         ),
         kit.button("Add projects", _ADD, disabled=True),
+        dcc.Store(_CLICKS, data=[]),
+        dcc.Store(_TICKED, data=0),
     ]
 
 
@@ -134,28 +131,37 @@ clientside(
 )
 
 
+# Dash drops an answer that a newer request overtakes, so clicks are listed until they are ticked.
+clientside(
+    "(picked, clicks) => picked?.layer ? [...clicks, picked.id] : dash_clientside.no_update",
+    Output(_CLICKS, "data"),
+    Input(MAP.picked, "data"),
+    State(_CLICKS, "data"),
+    prevent_initial_call=True,
+)
+
+
 @callback(
     Output(_GRID, "selectedRows"),
-    Input(MAP.picked, "data"),
+    Output(_TICKED, "data"),
+    Input(_CLICKS, "data"),
+    State(_TICKED, "data"),
     State(_GRID, "selectedRows", allow_optional=True),
     State(_SOURCE, "value"),
     role="view",
     prevent_initial_call=True,
 )
-def tick_picked(study: Study, picked: Any, rows: Any, source: str) -> Any:
-    if not (picked and picked["layer"]):
-        raise PreventUpdate
-    key = picked["id"]
-    if source == "hin":
-        hin = chosen_hin(study).hin
-        key = next(iter(hin.entry_of_segment[hin.segment_ids == key]), -1)
-    places = _places(study, source).head(_MOST_ROWS)
-    if key not in places["key"].to_numpy():
-        raise InputError(
-            "That place is not in the list.", "Add it under On the map, or from a file."
-        )
-    keys = {row["key"] for row in rows or []} ^ {key}
-    return tables.records(places[places["key"].isin(keys)], _COLUMNS, "key")
+def tick_picked(study: Study, clicks: list[int], ticked: int, rows: Any, source: str) -> Any:
+    places, keys = _places(study, source).head(_MOST_ROWS), {row["key"] for row in rows or []}
+    for key in clicks[ticked:]:
+        if source == "hin":
+            hin = chosen_hin(study).hin
+            key = next(iter(hin.entry_of_segment[hin.segment_ids == key]), -1)
+        if key in places["key"].to_numpy():
+            keys ^= {key}
+        else:
+            notify("That place is not in the list. Add it under On the map, or from a file.")
+    return tables.records(places[places["key"].isin(keys)], _COLUMNS, "key"), len(clicks)
 
 
 @callback(

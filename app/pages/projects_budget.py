@@ -55,8 +55,8 @@ def view(visit: Visit, plan: Plan) -> Component:
         state = kit.empty("No projects to fund yet", text, add if visit.can_edit else None, "costs")
         return frame.scrolling(visit, "budget", kit.card(state))
     budget, locked = plan.budget, not visit.can_edit
-    money = frame.number_field(
-        _field("dollars"), "Construction budget", budget.dollars, prefix="$", readOnly=locked, w=170
+    money = kit.number_field(
+        _field("dollars"), "Construction budget", budget.dollars, "dollars", readOnly=locked, w=170
     )
     choices: Any = [{"value": project.id, "label": project.name} for project in plan.projects]
     rules = [
@@ -100,11 +100,11 @@ def _reserve(visit: Visit, plan: Plan) -> list[Any]:
         zoning = groups = None
     labels = groups.labels[:-1] if groups else []
     fields = [
-        frame.number_field(
+        kit.number_field(
             _field("reserved_share"),
             "Least share of spending",
             _shown(plan, "reserved_share"),
-            suffix="%",
+            "percent",
             readOnly=locked,
             w=170,
         ),

@@ -101,7 +101,7 @@ def _form(visit: Visit, plan: Plan, measure: Countermeasure | None) -> Component
         return kind(id=_field(name), label=_LABELS[name], value=value, **props)
 
     def number(name: str) -> Component:
-        return frame.number_field(_field(name), _LABELS[name], values.get(name), debounce=False)
+        return kit.number_field(_field(name), _LABELS[name], values.get(name))
 
     def options(labels: Any, keys: Any) -> list[dict[str, str]]:
         return [{"value": key, "label": labels[key]} for key in keys]
@@ -114,7 +114,7 @@ def _form(visit: Visit, plan: Plan, measure: Countermeasure | None) -> Component
         kit.button(remove, _REMOVE, "quiet") if measure in plan.countermeasures else None,
     ]
     return kit.card(
-        kit.columns(field(dmc.TextInput, "name"), field(dmc.TextInput, "source"), min_width=280),
+        kit.columns(field(kit.text_field, "name"), field(kit.text_field, "source"), min_width=280),
         kit.columns(*map(number, ("cmf", "cmf_low", "cmf_high")), min_width=160),
         html.H3("What it was measured for"),
         kit.columns(
@@ -123,7 +123,7 @@ def _form(visit: Visit, plan: Plan, measure: Countermeasure | None) -> Component
             field(dmc.Select, "place", data=options(PLACE_LABELS, PLACE_LABELS)),
             field(dmc.MultiSelect, "classes", data=list(CLASSES[:-1])),
             number("lanes"),
-            field(dmc.TextInput, "subset", placeholder="at night, on wet roads"),
+            field(kit.text_field, "subset", placeholder="at night, on wet roads"),
             min_width=280,
         ),
         *(

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
 import geopandas as gpd
 from dash import ALL, Input, Output, State, dcc, html, set_props
 from dash.development.base_component import Component
@@ -52,19 +51,16 @@ def view(visit: Visit, plan: Plan) -> Component:
         " serious. Below are expected values, with 90% intervals."
     )
     costs = [
-        frame.number_field(
-            _field(name), label, getattr(project, name), readOnly=locked, prefix=sign
-        )
-        for name, label, sign in (
-            ("construction_cost", "Construction", "$"),
-            ("yearly_upkeep", "Upkeep a year", "$"),
-            ("life_years", "Life, in years", ""),
+        kit.number_field(_field(name), label, getattr(project, name), unit, readOnly=locked)
+        for name, label, unit in (
+            ("construction_cost", "Construction", "dollars"),
+            ("yearly_upkeep", "Upkeep a year", "dollars"),
+            ("life_years", "Life, in years", "number"),
         )
     ]
-    text: dict[str, Any] = {"debounce": True, "readOnly": locked}
     panel = [
         kit.row(frame.back_link(visit), _next_link(visit, plan)),
-        dmc.TextInput(id=_field("name"), label="Name", value=project.name, **text),
+        kit.text_field(_field("name"), "Name", project.name, readOnly=locked),
         html.H2("If nothing is done"),
         kit.note(record),
         frame.doing_nothing(appraisal),
@@ -80,7 +76,7 @@ def view(visit: Visit, plan: Plan) -> Component:
                 " sites exclude each other, give them one group name."
             ),
             _rivals(study, plan, appraisal),
-            dmc.TextInput(id=_field("group"), label="Group", value=project.group, **text),
+            kit.text_field(_field("group"), "Group", project.group, readOnly=locked),
             kit.button("Copy as an alternative", _COPY, "secondary", "copy", disabled=locked),
         ),
         kit.dialog(

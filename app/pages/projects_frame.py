@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import dash_mantine_components as dmc
 import geopandas as gpd
 from dash import Output, ctx, dcc, html
 from dash.development.base_component import Component
@@ -62,21 +61,6 @@ def scrolling(visit: Visit, view: str, *children: Any, actions: Sequence[Any] = 
 def back_link(visit: Visit) -> Component:
     words = [kit.icon("arrow-left"), "All projects"]
     return html.A(words, href=visit.href("projects"), className="projects-back")
-
-
-def number_field(id: Any, label: Any, value: float | None, **props: Any) -> Component:
-    """A number that is reported on leaving the field, and is never silently clamped."""
-    # In dollars a comma parts the thousands. In a share or a factor, 0,8 can only mean 0.8.
-    money = {"thousandSeparator": ",", "allowedDecimalSeparators": ["."]}
-    options: dict[str, Any] = {"debounce": True, **(money if props.get("prefix") else {}), **props}
-    return dmc.NumberInput(
-        id=id,
-        label=label,
-        value="" if value is None else value,
-        hideControls=True,
-        clampBehavior="none",
-        **options,
-    )
 
 
 def changed_fields() -> list[tuple[dict[str, Any], Any]]:

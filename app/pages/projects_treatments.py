@@ -77,8 +77,8 @@ def _card(reach: Reach, locked: bool) -> Component:
     if reach.share_question:
         field, value = _part("share", measure.key), frame.as_percent(treatment.share)
         parts.append(
-            frame.number_field(
-                field, reach.share_question, value, suffix="%", placeholder="%", readOnly=locked
+            kit.number_field(
+                field, reach.share_question, value, "percent", placeholder="%", readOnly=locked
             )
         )
     return html.Div(parts, className="projects-treatment", key=measure.key)

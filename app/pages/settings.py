@@ -19,12 +19,6 @@ from . import settings_fields as fields
 from .settings_fields import FIELDS, Field, form_values, read_form
 
 OWN_COSTS = "My own figures"
-_NUMBERS: dict[str, dict[str, Any]] = {
-    "number": {},
-    "whole": {"allowDecimal": False},
-    "dollars": {"prefix": "$", "thousandSeparator": ","},
-    "percent": {"suffix": "%"},
-}
 
 
 def _property(field: Field) -> str:
@@ -44,7 +38,7 @@ def _input(field: Field, value: Any, disabled: bool) -> Component:
         data: Any = [{"value": key, "label": text} for key, text in field.options.items()]
         return dmc.Select(value=value, data=data, **common)
     blank = "All" if field in fields.YEARS else None
-    return dmc.NumberInput(value=value, placeholder=blank, **_NUMBERS[field.kind], **common)
+    return kit.number_field(value=value, unit=field.kind, placeholder=blank, **common)
 
 
 def _table_of(values: Mapping[Field, Any]) -> str:
@@ -190,6 +184,7 @@ clientside(
     Output("settings-status", "className"),
     Input("settings-saved", "data"),
     *(Input(field.id, _property(field)) for field in FIELDS),
+    *(Input(f.id, "n_blur") for f in FIELDS if f.kind != "switch"),
 )
 _COST_INPUTS = ("settings-cost-table", *(field.id for field in fields.PRICES))
 clientside(

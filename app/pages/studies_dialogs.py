@@ -43,7 +43,7 @@ def dialogs() -> list[Component]:
 def _naming_dialog(action: str) -> Component:
     title, verb = NAMING[action]
     props: dict[str, Any] = {"data-autofocus": True, "inputProps": {"maxLength": LONGEST_NAME}}
-    name = dmc.TextInput(id=f"studies-{action}-name", label="Name", value="", **props)
+    name = kit.text_field(f"studies-{action}-name", "Name", **props)
     return kit.dialog(f"studies-{action}", title, name, _buttons(action, verb))
 
 

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import ALL, Input, State, ctx, html, set_props
 from dash.development.base_component import Component
 
@@ -25,7 +24,7 @@ def dialog() -> Component:
         "studies-share",
         "Share study",
         html.Ul(id="studies-share-people", className="studies-people"),
-        dmc.TextInput(id="studies-share-name", label="Their name or email", value="", **focus),
+        kit.text_field("studies-share-name", "Their name or email", **focus),
         kit.row(
             pickers.choice("studies-share-role", "Access", ROLES, "view"),
             kit.button("Share", "studies-share-go"),

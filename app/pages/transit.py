@@ -101,12 +101,7 @@ def layout(visit: Visit) -> Component:
     )
     panel = [
         kit.headline(ranking.headline),
-        dmc.TextInput(
-            id=SEARCH,
-            placeholder="Search by name",
-            leftSection=kit.icon("search"),
-            **kit.aria(label="Search stops and routes"),
-        ),
+        kit.search_field(SEARCH, "Search stops and routes", "Search by name"),
         dmc.Switch(id=SPREAD, label="Top stop of each area", checked=False),
         grid,
         files,

@@ -132,7 +132,7 @@ def _fields(study: Study, name: str, source: Source, locked: bool) -> list[Compo
     if name != "ridership":
         hint, crs = "From the file", source.crs or ""
         fields.append(
-            control(dmc.TextInput, "crs", "Coordinate system", placeholder=hint, value=crs)
+            control(kit.text_field, "crs", "Coordinate system", placeholder=hint, value=crs)
         )
     return fields
 

@@ -11,6 +11,7 @@ from .controls import (
     icon_button,
     link_button,
 )
+from .fields import number_field, search_field, text_field
 from .frames import (
     badge,
     card,
@@ -53,6 +54,7 @@ __all__ = [
     "note",
     "notice",
     "notices",
+    "number_field",
     "page",
     "progress_bar",
     "refresh_banner",
@@ -60,10 +62,12 @@ __all__ = [
     "remember",
     "require_same_run",
     "row",
+    "search_field",
     "stack",
     "stat",
     "stats",
     "swatch",
+    "text_field",
     "toast",
     "working",
 ]

@@ -29,6 +29,7 @@ def test_prices_apply_at_once_and_other_changes_ask_for_a_run(page, site):
     expect(banner).to_be_empty()
 
     page.get_by_label("Fatal (K)").fill("9000000")
+    page.keyboard.press("Tab")
     expect(page.get_by_role("combobox", name="Cost table")).to_have_value("My own figures")
     page.get_by_label("Join distance").fill("0")
     save(page)

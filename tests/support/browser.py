@@ -30,7 +30,8 @@ _WATCH = """{
   window.traffic = {open: 0, last: 0};
   window.fetch = (...given) => {
     traffic.open++;
-    return plain(...given).finally(() => { traffic.open--; traffic.last = performance.now(); });
+    return Promise.resolve(traffic.held).then(() => plain(...given))
+      .finally(() => { traffic.open--; traffic.last = performance.now(); });
   };
 }"""
 _SETTLED = """since => {
@@ -104,6 +105,15 @@ def settle(page):
     """Wait until no callback is running, and every map, chart and table is drawn."""
     since = page.evaluate("traffic.calm = 0, performance.now()")
     page.wait_for_function(_SETTLED, arg=since, polling=50)
+
+
+@contextmanager
+def slow_server(page):
+    """Hold back every request until the block ends, then settle."""
+    page.evaluate("() => { traffic.held = new Promise((release) => traffic.release = release); }")
+    yield
+    page.evaluate("traffic.release()")
+    settle(page)
 
 
 def open_page(page, study, name, **query):
