@@ -6,7 +6,6 @@ python benchmarks/coverage.py --config study.toml --split-year 2019      real la
 
 import argparse
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +13,10 @@ import pandas as pd
 from scipy import stats
 
 from streetrisk.app.store.settings_file import load_config
-from streetrisk.models.analysis import analyze, analyze_network, read_inputs
-from streetrisk.models.network.assignment import assign_crashes
-from streetrisk.models.network.build import build_network
+from streetrisk.models.analysis import analyze
 from streetrisk.models.planning.estimates import group_totals, mode_weights
 from streetrisk.models.sample.city import make_city
+from streetrisk.models.validation import hold_out
 from streetrisk.models.vocabulary import MODES
 
 
@@ -56,18 +54,10 @@ def synthetic(size: float, seed: int) -> list[dict[str, object]]:
 
 def real(config: Path, split_year: int) -> pd.DataFrame:
     """Return the coverage of later counts by intervals that add Poisson noise to the rate's."""
-    settings = load_config(config)
-    data, _ = read_inputs(settings, base=config.parent)
-    is_later = (data.crashes["year"] >= split_year).fillna(False).to_numpy(dtype=bool)
-    earlier = {year: share for year, share in data.exposure.items() if year < split_year}
-    network = build_network(data.lines, settings.network)
-    past = replace(data, crashes=data.crashes[~is_later].reset_index(drop=True), exposure=earlier)
-    results = analyze_network(network, past, settings)
-    corridor = network.column("corridor_id")
-    later = assign_crashes(network, data.crashes[is_later], settings.network)
-    years = sum(data.exposure.values()) - results.years
+    results, later, exposure = hold_out(load_config(config), split_year, config.parent)
+    corridor, years = results.segments["corridor_id"].to_numpy(), sum(exposure.values())
     rows = []
-    for mode, crashes in zip(MODES, later.on_segments(len(corridor)), strict=True):
+    for mode, crashes in zip(MODES, later, strict=True):
         counts = np.bincount(corridor, crashes.sum(axis=1)).round()
         sites = np.arange(len(corridor))
         rate = group_totals(results, sites, corridor, mode_weights(mode), "systemic")

@@ -18,16 +18,16 @@ from .settings import Settings
 from .vocabulary import METHODS, MODES, USED, Method, ModeOrAll, Progress, no_progress
 
 
-def validate(
-    settings: Settings, *, split_year: int, base: Path = Path(), progress: Progress = no_progress
-) -> dict[str, Any]:
-    """Fit on the years before `split_year`, and score the years from it on.
+def hold_out(
+    settings: Settings, split_year: int, base: Path, progress: Progress = no_progress
+) -> tuple[Results, np.ndarray, dict[int, float]]:
+    """Return the earlier years' results, and the later years' crashes and exposure.
 
-    Returns capture curves by mode, outcome ("all" or "ka") and method, ready for JSON.
+    The crashes are counts by mode, segment and severity.
     """
     data, transit = read_inputs(settings, base=base, progress=progress)
     earlier = {year: share for year, share in data.exposure.items() if year < split_year}
-    later = [year for year in data.exposure if year >= split_year]
+    later = {year: share for year, share in data.exposure.items() if year >= split_year}
     if not earlier or not later:
         raise InputError(
             f"The crashes cover {year_span(list(data.exposure))}, so a split at {split_year} "
@@ -42,7 +42,17 @@ def validate(
 
     progress("Scoring the later years", 0.95)
     future = assign_crashes(network, used[is_later], settings.network)
-    counts = future.on_segments(len(network.segments))
+    return results, future.on_segments(len(network.segments)), later
+
+
+def validate(
+    settings: Settings, *, split_year: int, base: Path = Path(), progress: Progress = no_progress
+) -> dict[str, Any]:
+    """Fit on the years before `split_year`, and score the years from it on.
+
+    Returns capture curves by mode, outcome ("all" or "ka") and method, ready for JSON.
+    """
+    results, counts, later = hold_out(settings, split_year, base, progress)
     rng = np.random.default_rng(settings.model.seed)
     by_mode: dict[ModeOrAll, np.ndarray] = {"all": counts.sum(axis=0)}
     by_mode.update(zip(MODES, counts, strict=True))
@@ -53,7 +63,7 @@ def validate(
         )
     return {
         "split_year": split_year,
-        "fit_years": sorted(earlier),
+        "fit_years": sorted(results.exposure),
         "test_years": sorted(later),
         "shares": SHARES.tolist(),
         "top_share": TOP_SHARE,
@@ -61,7 +71,7 @@ def validate(
             mode: {
                 outcome: compare_rankings(
                     {method: _scores(results, mode, method, outcome) for method in METHODS},
-                    network.column("miles"),
+                    results.segments["miles"].to_numpy(),
                     crashes[:, :worst].sum(axis=1),
                     rng,
                 )

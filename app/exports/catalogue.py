@@ -14,8 +14,8 @@ from ...models.vocabulary import METHOD_LABELS, MODE_CRASHES, MODES, Mode
 from ..report.basis import settings_rows
 from ..report.checks import saved_check
 from ..report.findings import SYNTHETIC, run_notices, transit_ranking
+from ..store.saved_hins import chosen_hin, with_chosen_hin
 from ..store.study import Study
-from ..ui.saved_hins import chosen_hin, with_chosen_hin
 from . import projects
 from .columns import DICTIONARY
 from .sheets import Sheet

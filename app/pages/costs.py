@@ -12,10 +12,10 @@ from ...models.results import Results
 from ...models.vocabulary import MODE_CRASHES, MODE_LABELS, MODELS, Method, ModeOrAll
 from ..report.findings import MODELS_AND_RECORD, discounting
 from ..server.guard import callback
+from ..store.saved_hins import with_chosen_hin
 from ..store.study import Study
 from ..ui import kit, pickers, tables
 from ..ui.navigation import Visit, page_href
-from ..ui.saved_hins import with_chosen_hin
 from . import costs_charts
 from .costs_validation import MODE, validation_card
 

@@ -18,10 +18,10 @@ from ..jobs.records import Job
 from ..report.findings import edition
 from ..server.guard import callback, clientside, route, study_url
 from ..store.errors import NotFoundError
+from ..store.saved_hins import chosen_hin
 from ..store.study import Study
 from ..ui import kit, tables
 from ..ui.navigation import Visit
-from ..ui.saved_hins import chosen_hin
 
 JOB = "report"
 TABLE = "downloads-table"

@@ -7,12 +7,12 @@ from dash import ALL, Input, Output, Patch, State, ctx, dcc, html, no_update, se
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
+from ...models.planning.pins import corridor_segments
 from ...models.settings import HinSettings
 from ..server.guard import callback, clientside
 from ..store.study import Study
 from ..ui import charts, kit, maps, pickers, tables
 from ..ui.navigation import Visit
-from ..ui.pins import corridor_segments
 from ..ui.rankings import named, ranked
 from . import hin_saved, hin_views
 from .hin_draft import Draft, draft_in

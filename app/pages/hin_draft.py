@@ -7,10 +7,10 @@ import numpy as np
 
 from ...models.errors import StreetRiskError
 from ...models.planning.hin import Hin, build_hin, hin_from_segments
+from ...models.planning.pins import pin, pinned_corridors
 from ...models.settings import HinSettings
+from ..store.saved_hins import ChosenHin, chosen_hin, open_hin
 from ..store.study import Study
-from ..ui.pins import pin, pinned_corridors
-from ..ui.saved_hins import ChosenHin, chosen_hin, open_hin
 
 # Stands for the automatic network where None cannot: in an address or a list of options.
 AUTOMATIC_KEY = "automatic"

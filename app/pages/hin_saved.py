@@ -11,10 +11,10 @@ from ...models.errors import InputError
 from ...models.formatting import number, percent
 from ...models.vocabulary import MODE_LABELS
 from ..server.guard import callback
+from ..store.saved_hins import AUTOMATIC, LONGEST_NAME, choose_hin, delete_hin, save_hin, saved_hins
 from ..store.study import Study
 from ..ui import kit
 from ..ui.navigation import Visit, page_href
-from ..ui.saved_hins import AUTOMATIC, LONGEST_NAME, choose_hin, delete_hin, save_hin, saved_hins
 from .hin_draft import AUTOMATIC_KEY, Draft
 from .hin_views import rule_text
 

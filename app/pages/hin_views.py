@@ -9,12 +9,12 @@ from dash.development.base_component import Component
 
 from ...models.formatting import count, dollars, number, percent
 from ...models.planning.hin import Hin, capture_curve
+from ...models.planning.pins import corridor_segments
 from ...models.vocabulary import METHOD_LABELS, MODE_COLOURS, MODE_CRASHES, MODE_LABELS
+from ..store.saved_hins import chosen_hin
 from ..store.study import Study
 from ..ui import charts, kit, maps, tables
-from ..ui.pins import corridor_segments
 from ..ui.rankings import ranked
-from ..ui.saved_hins import chosen_hin
 from ..ui.tables import Column
 from .hin_draft import Draft, opened
 

@@ -9,16 +9,16 @@ from dash.exceptions import PreventUpdate
 
 from ...models.formatting import count
 from ...models.planning.hin import build_hin
+from ...models.planning.pins import pin, pinned
 from ...models.planning.ranking import SHORTEST_RANKED_MILES
 from ...models.results import Results
 from ...models.vocabulary import MODE_CRASHES, Method, ModeOrAll
 from ..server.guard import callback
+from ..store.saved_hins import chosen_hin
 from ..store.study import Study
 from ..ui import kit, maps, pickers, tables
 from ..ui.navigation import Visit, page_href
-from ..ui.pins import pin, pinned
 from ..ui.rankings import named, ranked
-from ..ui.saved_hins import chosen_hin
 from ..ui.tables import Column
 from . import map_overlays
 from .map_details import details, segments_of

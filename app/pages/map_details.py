@@ -8,6 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...models.formatting import count, dollars, number, percent, year_span
+from ...models.planning.pins import Kind, corridor_segments
 from ...models.planning.ranking import describe_segments, top_share
 from ...models.planning.trends import horizon
 from ...models.results import Results
@@ -20,11 +21,10 @@ from ...models.vocabulary import (
     ModeOrAll,
     modes_of,
 )
+from ..store.saved_hins import chosen_hin
 from ..store.study import Study
 from ..ui import kit
-from ..ui.pins import Kind, corridor_segments
 from ..ui.rankings import ranked
-from ..ui.saved_hins import chosen_hin
 
 _MOST_YEAR_LABELS = 10
 

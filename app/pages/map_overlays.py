@@ -18,12 +18,12 @@ from ...models.strict import Strict
 from ...models.vocabulary import SEVERITIES, SEVERITY_COLOURS, SEVERITY_LABELS, Method, ModeOrAll
 from ..server.guard import callback, route, study_url
 from ..server.upload_box import upload_box, uploaded_layers
+from ..store.saved_hins import chosen_hin
 from ..store.study import Study
 from ..ui import kit, maps
 from ..ui.map_geometry import send_shapes
 from ..ui.map_packing import pack_shapes
 from ..ui.navigation import Visit
-from ..ui.saved_hins import chosen_hin
 
 DOCUMENT = "map-layers"
 SHOWN = "map-shown"

@@ -17,11 +17,11 @@ from ...models.planning.projects import Plan, Project
 from ...models.planning.ranking import rank_intersections
 from ..server.guard import callback, can, clientside, notify
 from ..server.upload_box import upload_box
+from ..store.saved_hins import chosen_hin
 from ..store.saved_projects import change_plan, read_plan
 from ..store.study import Study
 from ..ui import kit, maps, pickers, tables
 from ..ui.navigation import Visit, page_href
-from ..ui.saved_hins import chosen_hin
 from ..ui.tables import Column
 from . import projects_frame as frame
 from . import projects_pick

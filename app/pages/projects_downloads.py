@@ -9,9 +9,9 @@ from ...models.errors import InputError
 from ..exports.names import file_name
 from ..server.guard import route, study_url
 from ..store import saved_projects
+from ..store.saved_hins import with_chosen_hin
 from ..store.study import Study
 from ..ui import kit
-from ..ui.saved_hins import with_chosen_hin
 
 
 def _link(study: Study, label: str, rest: str) -> Component:

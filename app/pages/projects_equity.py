@@ -25,10 +25,10 @@ from ...models.planning.projects import Plan, Zoning
 from ..server.guard import callback
 from ..server.upload_box import upload_box
 from ..store import saved_projects
+from ..store.saved_hins import with_chosen_hin
 from ..store.study import Study
 from ..ui import charts, kit, maps, tables
 from ..ui.navigation import Visit
-from ..ui.saved_hins import with_chosen_hin
 from ..ui.tables import Column
 from . import projects_frame as frame
 

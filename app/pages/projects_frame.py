@@ -13,11 +13,11 @@ from ...models.planning.appraisal import Appraisal
 from ...models.planning.programme_tables import between
 from ...models.planning.projects import Project
 from ..server.upload_box import uploaded_layers
+from ..store.saved_hins import chosen_hin
 from ..store.saved_projects import change_plan
 from ..store.study import Study
 from ..ui import kit, maps
 from ..ui.navigation import Visit, page_href
-from ..ui.saved_hins import chosen_hin
 
 # Given to a callback that saves on leaving a field, so that assets/projects.js holds links back.
 SAVING = [(Output("projects-tabs", "aria-busy"), "true", "false")]

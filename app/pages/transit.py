@@ -16,10 +16,10 @@ from ...models.planning.trends import cost_model, horizon
 from ...models.vocabulary import USED
 from ..report.findings import transit_ranking
 from ..server.guard import callback, clientside
+from ..store.saved_hins import with_chosen_hin
 from ..store.study import Study
 from ..ui import kit, maps, pickers, tables
 from ..ui.navigation import Visit
-from ..ui.saved_hins import with_chosen_hin
 from ..ui.theme import INK
 from .transit_files import files_panel
 

@@ -9,8 +9,8 @@ from ...models.errors import StreetRiskError
 from ...models.formatting import year_span
 from ...models.results import Results
 from ...models.vocabulary import MODE_LABELS, MODES, Progress, no_progress
+from ..store.saved_hins import chosen_hin, with_chosen_hin
 from ..store.study import Study
-from ..ui.saved_hins import chosen_hin, with_chosen_hin
 from . import basis, costs, evaluation, network, projects, summary, transit, validation
 from .blocks import Document, Note, Section
 from .findings import OUT_OF_DATE, SYNTHETIC, long_date, ranking_of_run, transit_ranking

@@ -17,8 +17,8 @@ from ...models.vocabulary import (
     Mode,
     ModeOrAll,
 )
+from ..store.saved_hins import ChosenHin
 from ..ui.risk_classes import risk_classes
-from ..ui.saved_hins import ChosenHin
 from .blocks import Block, Bullets, Heading, Lead, Note, Picture, Section, Stats, Table, Text
 from .maps import Marks, street_map
 from .tables import Field, frame_table, record_and_cost, whole

@@ -14,7 +14,7 @@ from ...models.planning.trends import (
     trend_sentence,
 )
 from ...models.results import Results
-from ..ui.saved_hins import ChosenHin
+from ..store.saved_hins import ChosenHin
 from .blocks import Block, Bullets, Heading, Lead, Note, Section, Stats, Text
 from .costs import mode_table
 from .network import hin_map, hin_table

@@ -11,10 +11,10 @@ from flask import Flask, request
 from ...models.errors import StreetRiskError
 from ..server.config import ServerConfig
 from ..store.library import Library
+from ..store.saved_hins import chosen_hin
 from ..store.study import Study
 from .map_geometry import study_shapes
 from .rankings import ranked
-from .saved_hins import chosen_hin
 from .shell import locate
 
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from streetrisk.app.jobs.evaluate import save_evaluation
 from streetrisk.app.store import saved_projects
-from streetrisk.app.ui.saved_hins import chosen_hin
+from streetrisk.app.store.saved_hins import chosen_hin
 from streetrisk.models.formatting import dollars
 from support.browser import HOSTILE, check_axe, choose, click_map, map_point, open_page, settle
 from support.evaluation import halved

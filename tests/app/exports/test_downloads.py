@@ -14,7 +14,7 @@ from streetrisk.app.exports.columns import DICTIONARY
 from streetrisk.app.exports.downloads import Download
 from streetrisk.app.exports.sheets import Sheet
 from streetrisk.app.report.findings import edition
-from streetrisk.app.ui.saved_hins import save_hin
+from streetrisk.app.store.saved_hins import save_hin
 from streetrisk.models.dictionary import Column
 from streetrisk.models.errors import InputError
 from streetrisk.models.planning.hin import build_hin

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from streetrisk.app.pages.hin_draft import draft_in
-from streetrisk.app.ui.pins import corridor_segments
-from streetrisk.app.ui.saved_hins import save_hin
+from streetrisk.app.store.saved_hins import save_hin
 from streetrisk.models.planning.hin import build_hin, hin_from_segments
+from streetrisk.models.planning.pins import corridor_segments
 from streetrisk.models.settings import HinSettings
 from support.stored import analysed_study
 

@@ -13,8 +13,8 @@ from streetrisk.app.report.blocks import Document, Table
 from streetrisk.app.report.build import report_document
 from streetrisk.app.report.findings import OUT_OF_DATE, SYNTHETIC, ranking_of_run, transit_ranking
 from streetrisk.app.report.typeset import typeset
+from streetrisk.app.store.saved_hins import save_hin
 from streetrisk.app.store.study import Study
-from streetrisk.app.ui.saved_hins import save_hin
 from streetrisk.models.formatting import dollars
 from streetrisk.models.planning.hin import build_hin
 from streetrisk.models.settings import HinSettings

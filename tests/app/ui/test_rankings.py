@@ -1,7 +1,7 @@
 import pytest
 
-from streetrisk.app.ui.pins import pin, pinned
 from streetrisk.app.ui.rankings import named
+from streetrisk.models.planning.pins import pin, pinned
 from support.stored import analysed_study
 
 

@@ -18,14 +18,14 @@ from pydantic import Field
 from ...models.errors import InputError
 from ...models.formatting import number
 from ...models.planning.hin import Hin, build_hin, hin_from_segments
+from ...models.planning.pins import pin, pinned_corridors
 from ...models.planning.places import segments_along
 from ...models.planning.pricing import with_hin
 from ...models.results import Results
 from ...models.settings import HinSettings
 from ...models.strict import Strict
-from ..store.errors import NotFoundError
-from ..store.study import Study
-from .pins import pin, pinned_corridors
+from .errors import NotFoundError
+from .study import Study
 
 DOCUMENT = "hins"
 AUTOMATIC = "Automatic network"

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from streetrisk.app.ui.pins import corridor_segments
-from streetrisk.app.ui.saved_hins import (
+from streetrisk.app.store.saved_hins import (
     choose_hin,
     chosen_hin,
     delete_hin,
@@ -13,7 +12,15 @@ from streetrisk.app.ui.saved_hins import (
 from streetrisk.models.analysis import analyze
 from streetrisk.models.errors import InputError, StreetRiskError
 from streetrisk.models.planning.hin import build_hin, hin_from_segments
+from streetrisk.models.planning.pins import corridor_segments
 from streetrisk.models.settings import HinSettings
+from support.stored import analysed_study
+
+
+@pytest.fixture
+def study(tmp_path_factory, tmp_path):
+    return analysed_study(tmp_path_factory, tmp_path / "tiny")
+
 
 CYCLING = HinSettings(mode="bike")
 

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from pyproj import Transformer
 
-from ...models.planning.places import intersections_at, segments_along
-from ...models.results import Results
+from ..results import Results
+from .places import intersections_at, segments_along
 
 Kind = Literal["segment", "corridor", "intersection"]
 # Not halfway, where a street on a regular grid tends to meet another.
