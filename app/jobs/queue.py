@@ -36,9 +36,12 @@ LONGEST_WAIT_S = 24 * 3600
 NEVER_STARTED = "This waited for a day and never started. Start it again."
 
 
-def submit(study: Study, kind: str, params: dict[str, Any] | None = None) -> Job:
+def submit(
+    study: Study, kind: str, params: dict[str, Any] | None = None, by: str | None = None
+) -> Job:
     """Queue a job, or return the same one if it is already queued or running."""
-    _check_allowed(study, kind)
+    if kind not in VIEWERS_KINDS:
+        study.require_writable()
     config = current_config()
     asked = json.loads(json.dumps(params or {}))
     # A killed job must not pass for one that is still going.
@@ -54,6 +57,7 @@ def submit(study: Study, kind: str, params: dict[str, Any] | None = None) -> Job
             id=f"{serial:016x}-{kind}",
             kind=kind,
             params=asked,
+            by=by,
             submitted=time.time(),
             limit_s=config.job_minutes * 60,
             limit_mb=config.job_memory_mb,
@@ -84,9 +88,14 @@ def latest(study: Study, kind: str) -> Job | None:
     return job and status(study, job.id)
 
 
-def cancel(study: Study, job_id: str) -> Job:
-    """Mark a job as cancelled. Its supervisor sees that and ends the process."""
-    _check_allowed(study, read_job(study.folder, job_id).kind)
+def cancel(study: Study, job_id: str, by: str | None = None) -> Job:
+    """Mark a job as cancelled. Its supervisor sees that and ends the process.
+
+    Someone who may only view the study can cancel only what they started.
+    """
+    job = read_job(study.folder, job_id)
+    if job.kind not in VIEWERS_KINDS or by is None or by != job.by:
+        study.require_writable()
     return update_job(study.folder, job_id, state="cancelled")
 
 
@@ -105,11 +114,6 @@ def _recorded(study: Study, kind: str) -> Iterator[Job]:
             yield read_job(study.folder, job_id)
         except NotFoundError:
             continue
-
-
-def _check_allowed(study: Study, kind: str) -> None:
-    if kind not in VIEWERS_KINDS:
-        study.require_writable()
 
 
 def _send(study: Study, job: Job) -> Job:

@@ -29,6 +29,8 @@ class Job(BaseModel):
     id: str
     kind: str
     params: dict[str, Any] = {}
+    # The id of the user who started it, where that matters.
+    by: str | None = None
     state: State = "queued"
     stages: list[str] = []
     fraction: float = 0

@@ -16,7 +16,7 @@ from ..exports.sheets import Sheet, dictionary_table
 from ..jobs import queue
 from ..jobs.records import Job
 from ..report.findings import edition
-from ..server.guard import callback, clientside, route, study_url
+from ..server.guard import callback, clientside, owner_id, route, study_url
 from ..store.errors import NotFoundError
 from ..store.saved_hins import chosen_hin
 from ..store.study import Study
@@ -163,7 +163,7 @@ def start(study: Study, clicks: int | None, button: Any, table: str | None) -> d
     format = button["format"]
     download = Download(format, ALL_TABLES if format == REPORT else table or ALL_TABLES)
     made = download.path(study, edition(study)).is_file()
-    job = None if made else queue.submit(study, JOB, asdict(download))
+    job = None if made else queue.submit(study, JOB, asdict(download), owner_id())
     return {"download": asdict(download), "job": job and job.id, "clicks": clicks}
 
 
@@ -199,9 +199,8 @@ def follow(study: Study, asked: dict[str, Any] | None, ticks: int | None) -> tup
     prevent_initial_call=True,
 )
 def cancel(study: Study, clicks: int | None, asked: dict[str, Any] | None) -> None:
-    # Someone who may only view the study must not be able to stop its analysis.
-    if clicks and asked and asked["job"] and queue.status(study, asked["job"]).kind == JOB:
-        queue.cancel(study, asked["job"])
+    if clicks and asked and asked["job"]:
+        queue.cancel(study, asked["job"], owner_id())
 
 
 clientside(

@@ -48,7 +48,7 @@ def current_user() -> User | None:
 
 
 def owner_id() -> str | None:
-    """Return the owner to give to a new study."""
+    """Return the owner to give to a new study or job."""
     user = current_user()
     return user.id if user else None
 

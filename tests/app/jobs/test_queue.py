@@ -135,6 +135,15 @@ def test_a_viewer_can_neither_start_nor_cancel_a_run(study, forgotten):
         queue.cancel(study.read_only(), forgotten.id)
 
 
+def test_a_viewer_cancels_their_own_download_and_nobody_elses(study, monkeypatch):
+    monkeypatch.setattr(queue.pool, "send", lambda *_: None)
+    viewed = study.read_only()
+    job = queue.submit(viewed, "report", by="first")
+    with pytest.raises(RefusedError):
+        queue.cancel(viewed, job.id, by="second")
+    assert queue.cancel(viewed, job.id, by="first").state == "cancelled"
+
+
 def test_a_job_id_is_never_a_path(study):
     with pytest.raises(NotFoundError):
         queue.status(study, "../access")
