@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .evaluation.places import evaluate_places
     from .planning.hin import build_hin
     from .planning.pricing import reprice
+    from .planning.project_layer import appraise_projects
     from .planning.ranking import rank_corridors, rank_intersections
     from .results import Results
     from .settings import HinSettings, Settings
@@ -27,6 +28,7 @@ __all__ = [
     "Settings",
     "StreetRiskError",
     "analyze",
+    "appraise_projects",
     "build_hin",
     "evaluate_places",
     "evaluate_sites",
@@ -44,6 +46,7 @@ _HOMES = {
     "evaluation.places": ("evaluate_places",),
     "planning.hin": ("build_hin",),
     "planning.pricing": ("reprice",),
+    "planning.project_layer": ("appraise_projects",),
     "planning.ranking": ("rank_corridors", "rank_intersections"),
     "results": ("Results",),
     "settings": ("HinSettings", "Settings"),

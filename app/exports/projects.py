@@ -4,8 +4,7 @@ import geopandas as gpd
 
 from ...models.dictionary import Column
 from ...models.errors import StreetRiskError
-from ...models.formatting import listing
-from ...models.planning.programme_tables import equity_table, funded_first, project_table
+from ...models.planning.programme_tables import equity_table, full_project_table, funded_first
 from ...models.results import Results
 from ..store import saved_projects
 from ..store.study import Study
@@ -58,17 +57,7 @@ def sheets(study: Study, results: Results) -> list[Sheet]:
     appraisals = saved_projects.appraisals(study, plan)
     made = []
     if appraisals:
-        table = project_table(appraisals, programme).assign(
-            ratio_low=[appraisal.ratio_range.low for appraisal in appraisals],
-            ratio_high=[appraisal.ratio_range.high for appraisal in appraisals],
-            expected=[appraisal.expected.sum() for appraisal in appraisals],
-            doing_nothing=[appraisal.doing_nothing.mean for appraisal in appraisals],
-            group=[appraisal.project.group for appraisal in appraisals],
-            notes=[
-                " ".join([f"Needs {listing(a.missing)}."] * bool(a.missing) + a.cautions)
-                for a in appraisals
-            ],
-        )
+        table = full_project_table(appraisals, programme)
         sites = [appraisal.geometry for appraisal in appraisals]
         layer = funded_first(gpd.GeoDataFrame(table, geometry=sites, crs=results.segments.crs))
         about = f"Projects, each valued as if it stood alone. {fault}".strip()

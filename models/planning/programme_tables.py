@@ -105,6 +105,23 @@ def project_table(appraisals: Sequence[Appraisal], programme: Programme | None) 
     )
 
 
+def full_project_table(
+    appraisals: Sequence[Appraisal], programme: Programme | None
+) -> pd.DataFrame:
+    """Add to the project table its ranges, which are slow to work out, and its notes."""
+    return project_table(appraisals, programme).assign(
+        ratio_low=[appraisal.ratio_range.low for appraisal in appraisals],
+        ratio_high=[appraisal.ratio_range.high for appraisal in appraisals],
+        expected=[appraisal.expected.sum() for appraisal in appraisals],
+        doing_nothing=[appraisal.doing_nothing.mean for appraisal in appraisals],
+        group=[appraisal.project.group for appraisal in appraisals],
+        notes=[
+            " ".join([f"Needs {listing(a.missing)}."] * bool(a.missing) + a.cautions)
+            for a in appraisals
+        ],
+    )
+
+
 def funded_first(table: pd.DataFrame) -> pd.DataFrame:
     """Sort a project table: the funded, then the rest, each by falling benefit-cost ratio."""
     table = table.sort_values("ratio", ascending=False, kind="stable")

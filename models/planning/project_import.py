@@ -33,6 +33,19 @@ def projects_from_layer(
     results: Results, layer: gpd.GeoDataFrame, catalogue: Mapping[str, Countermeasure]
 ) -> tuple[list[Project], list[str]]:
     """Return the projects, and sentences that account for every feature and entry."""
+    projects, columns, faults = read_projects(results, layer, catalogue)
+    used = listing(
+        [f'"{name}" as the {field.replace("_", " ")}' for field, name in columns.items()]
+    )
+    notices = [f"{count(len(layer), 'feature')} read, and {count(len(projects), 'project')} made."]
+    notices += [f"Read {used}."] * bool(used)
+    return projects, notices + faults
+
+
+def read_projects(
+    results: Results, layer: gpd.GeoDataFrame, catalogue: Mapping[str, Countermeasure]
+) -> tuple[list[Project], dict[str, str], list[str]]:
+    """Return the projects, the column that gave each field, and what could not be used."""
     if len(layer) > MOST_FEATURES:
         cause = f"The layer has {len(layer):,} features, and each would be a project."
         raise InputError(cause, f"Use a layer of at most {MOST_FEATURES:,}.")
@@ -67,17 +80,21 @@ def projects_from_layer(
                 value: Any = numbers[field][row] if field in numbers else text
                 if field == "treatments":
                     named = dict.fromkeys(filter(None, map(str.strip, text.casefold().split(";"))))
-                    value = [Treatment(countermeasure=measures[name]) for name in named]
+                    value = [_treatment(name, measures) for name in named]
+                    if len({treatment.countermeasure.key for treatment in value}) < len(value):
+                        raise InputError("A treatment is given twice.")
                 project = project.changed(**{field: value})
             except (KeyError, InputError):
                 faults[f'Added without "{columns[field]}", which cannot be used'].append(row + 1)
         projects.append(project)
-    used = listing(
-        [f'"{name}" as the {field.replace("_", " ")}' for field, name in columns.items()]
-    )
-    notices = [f"{count(len(layer), 'feature')} read, and {count(len(projects), 'project')} made."]
-    notices += [f"Read {used}."] * bool(used)
-    return projects, notices + [f"{fault}: {_rows(rows)}." for fault, rows in faults.items()]
+    return projects, columns, [f"{fault}: {_rows(rows)}." for fault, rows in faults.items()]
+
+
+def _treatment(text: str, measures: Mapping[str, Countermeasure]) -> Treatment:
+    """Read a catalogue name, which may end with its share of crashes: "Refuge island (40%)"."""
+    found = None if text in measures else re.fullmatch(r"(.+?)\s*\((\d+(?:\.\d+)?)\s*%\)", text)
+    name, share = (found[1], float(found[2]) / 100) if found else (text, None)
+    return Treatment.parse({"countermeasure": measures[name], "share": share})
 
 
 def _numbers(values: pd.Series) -> list[float]:
