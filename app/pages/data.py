@@ -23,8 +23,9 @@ from ..store.runs import missing_inputs
 from ..store.study import Study, slug
 from ..ui import kit
 from ..ui.navigation import Visit, page_href
+from ..ui.seen import Seen, require_seen
 from .data_controls import ACTION, FIELD, Form, plain
-from .data_edits import apply_edit
+from .data_edits import apply_edit, stored_choice
 from .data_files import file_cards
 from .data_overview import overview, problems_of
 
@@ -32,6 +33,7 @@ _HINT = (
     "Crashes and streets, and a boundary or zones if you have them. CSV, Excel, shapefile, "
     "GeoPackage, GeoJSON and more."
 )
+_SEEN = Seen("data-seen", {"type": FIELD, "key": ALL})
 _reviews = Memo(3)
 
 
@@ -47,6 +49,7 @@ def layout(visit: Visit) -> Component:
         ),
         dcc.Store("data-form", data={}),
         dcc.Store("data-saved"),
+        _SEEN.store(),
         lead="Add the files that you have. Every guess is shown below, and you can change it.",
         actions=[kit.button("Run analysis", "data-run", icon="run", disabled=True)],
     )
@@ -73,7 +76,8 @@ def review_of(study: Study) -> Review:
     role="view",
 )
 def draw(study: Study, _saved: Any) -> Any:
-    review, form = review_of(study), Form(can(study, "edit"))
+    form = Form(study.settings.inputs, can(study, "edit"))
+    review = review_of(study)
     body = kit.stack(*overview(study, review, form), *file_cards(study, review, form))
     blocked = missing_inputs(study.settings) or problems_of(review)
     return body, form.entries, bool(blocked) or not form.editable
@@ -103,14 +107,15 @@ def add(study: Study, drop: dict[str, Any] | None) -> Any:
     Input({"type": FIELD, "key": ALL}, "value"),
     Input({"type": ACTION, "key": ALL}, "n_clicks"),
     State("data-form", "data"),
+    _SEEN.state,
     role="view",
     prevent_initial_call=True,
 )
-def edit(study: Study, _values: Any, _clicks: Any, entries: dict[str, Any]) -> Any:
+def edit(study: Study, _values: Any, _clicks: Any, entries: dict[str, Any], seen: Any) -> Any:
     """Save what differs from the form as drawn. This also runs, for anyone, when it is drawn."""
     fields, actions = ctx.inputs_list[:2]
     edits = [
-        (entry["edit"], plain(control.get("value")))
+        (control["id"], entry, plain(control.get("value")))
         for control in [*fields, *actions]
         if (entry := entries.get(control["id"]["key"]))
         and plain(control.get("value")) != plain(entry["value"])
@@ -119,8 +124,11 @@ def edit(study: Study, _values: Any, _clicks: Any, entries: dict[str, Any]) -> A
         return no_update
 
     def edited(inputs: Inputs) -> Inputs:
-        for change, value in edits:
-            inputs = apply_edit(inputs, change, value, study.folder)
+        for field, entry, value in edits:
+            if (stored := stored_choice(inputs, entry["edit"])) not in (entry["stored"], value):
+                require_seen(seen, field, stored)
+        for _, entry, value in edits:
+            inputs = apply_edit(inputs, entry["edit"], value, study.folder)
         return inputs
 
     saved = study.change_settings(lambda settings: settings.changed(inputs=edited(settings.inputs)))

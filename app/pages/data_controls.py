@@ -9,7 +9,9 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash.development.base_component import Component
 
+from ...models.intake.sources import Inputs
 from ..ui import kit
+from .data_edits import stored_choice
 
 FIELD = "data-field"
 ACTION = "data-action"
@@ -34,10 +36,10 @@ def plain(value: Any) -> Any:
 
 
 class Form:
-    """Makes controls, and keeps in `entries` each one's edit and the value that it was given."""
+    """Makes controls, and keeps in `entries` each one's edit, its value and what was stored."""
 
-    def __init__(self, editable: bool) -> None:
-        self.editable = editable
+    def __init__(self, inputs: Inputs, editable: bool) -> None:
+        self.inputs, self.editable = inputs, editable
         self.entries: dict[str, dict[str, Any]] = {}
 
     def select(
@@ -84,5 +86,6 @@ class Form:
     def _enter(self, edit: Edit, value: Any) -> str:
         # The same control keeps its id from one drawing to the next, and so keeps the focus.
         key = hashlib.sha256(json.dumps(edit).encode()).hexdigest()[:16]
-        self.entries[key] = {"edit": list(edit), "value": value}
+        stored = stored_choice(self.inputs, edit)
+        self.entries[key] = {"edit": list(edit), "value": value, "stored": stored}
         return key

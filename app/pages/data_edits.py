@@ -23,6 +23,38 @@ def address_of(role: str, source: Source) -> Address:
     return [role, source.path, source.layer]
 
 
+def stored_choice(inputs: Inputs, edit: Sequence[Any]) -> Any:
+    """Return what an edit would replace, as its control shows it, or None for a guess."""
+    match edit:
+        case ["fars_year", int(end)] if inputs.download_fars:
+            return inputs.download_fars[bool(end)]
+        case ["coverage", str(year)] if year in inputs.coverage:
+            return round(100 * inputs.coverage[year], 1)
+        case [str(kind), [str(role), _, _] as address, *details] if role in ROLES:
+            same = (s for s in _sources(inputs, role) if address_of(role, s) == list(address))
+            source = next(same, None)
+            return source and _stored_in(source, kind, details)
+    return None
+
+
+def _stored_in(source: Source, kind: str, details: list[Any]) -> Any:
+    match [kind, *details]:
+        case ["set", "repair_positions"] if isinstance(source, CrashSource):
+            return "yes" if source.repair_positions else "no"
+        case ["set", str(name)] if name in _SETTINGS:
+            return getattr(source, name, None)
+        case ["column", str(role)]:
+            return source.columns.get(role)
+        case ["meaning", str(name), str(column), str(text)] if name in _MEANINGS_OF_ROLE.values():
+            own = getattr(source, name, {}).get(column)
+            return own.get(text) if isinstance(own, dict) else None
+    return None
+
+
+def _sources(inputs: Inputs, role: str) -> list[Any]:
+    return list(filter(None, inputs.crashes if role == "crashes" else [getattr(inputs, role)]))
+
+
 def apply_edit(inputs: Inputs, edit: Sequence[Any], value: Any, base: Path) -> Inputs:
     """Return the inputs after one control has been given a value, or one button pressed."""
     match edit:
@@ -56,8 +88,8 @@ def _edit_file(
     inputs: Inputs, kind: str, address: Address, details: list[Any], value: Any
 ) -> Inputs:
     role = str(address[0])
-    sources: list[Any] = list(inputs.crashes) if role == "crashes" else [getattr(inputs, role)]
-    found = [i for i, s in enumerate(sources) if s and address_of(role, s) == list(address)]
+    sources = _sources(inputs, role)
+    found = [i for i, s in enumerate(sources) if address_of(role, s) == list(address)]
     if not found:
         raise InputError("That file is no longer in the study.", "Reload the page.")
     source = sources[found[0]]

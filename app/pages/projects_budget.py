@@ -26,9 +26,9 @@ from ..store import saved_projects
 from ..store.study import Study
 from ..ui import charts, kit, maps, tables
 from ..ui.navigation import Visit
+from ..ui.seen import require_seen
 from ..ui.tables import Column
 from . import projects_frame as frame
-from . import projects_seen
 from .projects_downloads import sheets_link, workbook_link
 
 MAP = maps.Map("projects-budget")
@@ -85,7 +85,7 @@ def view(visit: Visit, plan: Plan) -> Component:
         kit.card(html.Div([money, *rules], className="projects-rules"), reserve),
         kit.loading(html.Div(result, id=_RESULT, className="projects-result")),
         html.Div(pictures, id=_PICTURES, hidden=hidden),
-        projects_seen.store(),
+        frame.SEEN.store(),
         actions=[workbook_link(visit.study)],
     )
 
@@ -216,7 +216,7 @@ def _shown(plan: Plan, name: str) -> Any:
 
 
 def _with_entry(study: Study, plan: Plan, name: str, value: Any, seen: list[str]) -> Plan:
-    projects_seen.require_seen(seen, _field(name), _shown(plan, name))
+    require_seen(seen, _field(name), _shown(plan, name))
     if name in ("in", "out"):
         ruled = [
             project.changed(funding=name if project.id in value else "open")
@@ -237,7 +237,7 @@ def _with_entry(study: Study, plan: Plan, name: str, value: Any, seen: list[str]
     Output(_CURVE, "children"),
     Output(MAP.layers, "data"),
     Input(_field(ALL), "value"),
-    projects_seen.SEEN,
+    frame.SEEN.state,
     role="edit",
     prevent_initial_call=True,
     running=frame.SAVING,

@@ -17,8 +17,9 @@ from ..store.saved_projects import appraisals, appraiser, change_plan, read_plan
 from ..store.study import Study
 from ..ui import kit, maps
 from ..ui.navigation import Visit, page_href
+from ..ui.seen import require_seen
 from . import projects_frame as frame
-from . import projects_seen, projects_treatments
+from . import projects_treatments
 from .projects_downloads import sheet_link
 from .projects_outcome import OUTCOME, PROJECT, edit_project, outcome
 
@@ -86,7 +87,7 @@ def view(visit: Visit, plan: Plan) -> Component:
             kit.button("Delete the project", _CONFIRM, "danger"),
         ),
         dcc.Store(PROJECT, data=project.id),
-        projects_seen.store(),
+        frame.SEEN.store(),
     ]
     site = gpd.GeoSeries([appraisal.geometry], crs=visit.results.segments.crs)
     mark = maps.segments if appraisal.kind == "streets" else maps.intersections
@@ -121,7 +122,7 @@ def _rivals(study: Study, plan: Plan, appraisal: Appraisal) -> Component | None:
 @callback(
     Input(_field(ALL), "value"),
     State(PROJECT, "data"),
-    projects_seen.SEEN,
+    frame.SEEN.state,
     role="edit",
     prevent_initial_call=True,
     running=frame.SAVING,
@@ -142,7 +143,7 @@ def save_field(study: Study, _values: Any, project_id: str, seen: list[str]) -> 
 
     def edit(latest: Project) -> Project:
         for name in changes:
-            projects_seen.require_seen(seen, _field(name), getattr(latest, name))
+            require_seen(seen, _field(name), getattr(latest, name))
         return latest.changed(**changes)
 
     edit_project(study, project_id, edit)

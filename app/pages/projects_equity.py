@@ -29,6 +29,7 @@ from ..store.saved_hins import with_chosen_hin
 from ..store.study import Study
 from ..ui import charts, kit, maps, tables
 from ..ui.navigation import Visit
+from ..ui.seen import require_seen
 from ..ui.tables import Column
 from . import projects_frame as frame
 
@@ -76,12 +77,17 @@ def view(visit: Visit, plan: Plan) -> Component:
     return frame.scrolling(visit, "equity", kit.card(_choices(visit, zoning), layer), *result)
 
 
+def _shown(zoning: Zoning) -> dict[str, Any]:
+    way = "fifths" if zoning.fifths else "values"
+    return {"attribute": zoning.attribute, "fifths": way, "population": zoning.population}
+
+
 def _choices(visit: Visit, zoning: Zoning) -> Component:
     zones = saved_projects.zone_layer(visit.study, zoning.path)
     columns = [] if zones is None else attributes(zones)
     look: dict[str, Any] = {"readOnly": not visit.can_edit}
     ways: Any = [{"value": "values", "label": "Each value"}, {"value": "fifths", "label": "Fifths"}]
-    way = "fifths" if zoning.fifths else "values"
+    way = _shown(zoning)["fifths"]
     fields = [
         dmc.Select(
             id=_field("attribute"), label="Compare by", data=columns, value=zoning.attribute, **look
@@ -97,7 +103,7 @@ def _choices(visit: Visit, zoning: Zoning) -> Component:
             **look,
         ),
     ]
-    return html.Div(fields, className="projects-rules")
+    return html.Div([*fields, frame.SEEN.store()], className="projects-rules")
 
 
 def _result(study: Study, plan: Plan, zoning: Zoning) -> list[Any]:
@@ -176,13 +182,15 @@ def _save(study: Study, zoning: Zoning | None) -> None:
     kit.reload_page()
 
 
-@callback(Input(_field(ALL), "value"), role="edit", prevent_initial_call=True)
-def change_zoning(study: Study, _values: Any) -> None:
+@callback(Input(_field(ALL), "value"), frame.SEEN.state, role="edit", prevent_initial_call=True)
+def change_zoning(study: Study, _values: Any, seen: list[str]) -> None:
     zoning = saved_projects.zoning_of(study, saved_projects.read_plan(study))
     zones = zoning and saved_projects.zone_layer(study, zoning.path)
     if zoning is None or zones is None:
         raise InputError("The zones have been removed.", "Reload the page.")
+    stored = _shown(zoning)
     for field, value in frame.changed_fields():
+        require_seen(seen, field, stored[field["name"]])
         change = {field["name"]: value == "fifths" if field["name"] == "fifths" else value}
         if "attribute" in change:
             change["fifths"] = guess_zoning(zones, attribute=value).fifths

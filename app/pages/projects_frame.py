@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
-from dash import Output, ctx, dcc, html
+from dash import ALL, Output, ctx, dcc, html
 from dash.development.base_component import Component
 
 from ...models.errors import InputError
@@ -18,10 +18,12 @@ from ..store.saved_projects import change_plan
 from ..store.study import Study
 from ..ui import kit, maps
 from ..ui.navigation import Visit, page_href
+from ..ui.seen import Seen
 
 # Given to a callback that saves on leaving a field, so that assets/projects.js holds links back.
 SAVING = [(Output("projects-tabs", "aria-busy"), "true", "false")]
 PROJECT_COLOUR = "#1a5c96"
+SEEN = Seen("projects-seen", {"projects": ALL, "name": ALL}, {"projects": ALL, "key": ALL})
 NUMBERING = "projects-numbering"
 _TABS = {
     "list": "Projects",

@@ -17,8 +17,8 @@ from ..server.guard import callback
 from ..store.saved_projects import read_plan
 from ..store.study import Study
 from ..ui import kit
+from ..ui.seen import require_seen
 from . import projects_frame as frame
-from . import projects_seen
 from .projects_outcome import PROJECT, edit_project
 
 _LIST, _ADD = "projects-treatments", "projects-add-treatment"
@@ -104,7 +104,7 @@ def _with_share(key: str, share: float | None, seen: list[str]) -> Callable[[Pro
     def edit(project: Project) -> Project:
         for old in project.treatments:
             if old.countermeasure.key == key:
-                projects_seen.require_seen(seen, _part("share", key), frame.as_percent(old.share))
+                require_seen(seen, _part("share", key), frame.as_percent(old.share))
         return _edited(key, share=share)(project)
 
     return edit
@@ -141,7 +141,7 @@ def add_treatment(study: Study, key: str | None, project_id: str) -> None:
     Input(_part("confirm", ALL), "checked"),
     Input(_part("share", ALL), "value"),
     State(PROJECT, "data"),
-    projects_seen.SEEN,
+    frame.SEEN.state,
     role="edit",
     prevent_initial_call=True,
     running=frame.SAVING,

@@ -13,6 +13,7 @@ from ...models.errors import StreetRiskError
 from ...models.formatting import dollars, number
 from ...models.planning.transit import Kind, TransitRanking, expected_range
 from ...models.planning.trends import cost_model, horizon
+from ...models.settings import Settings
 from ...models.vocabulary import USED
 from ..report.findings import transit_ranking
 from ..server.guard import callback, clientside
@@ -20,6 +21,7 @@ from ..store.saved_hins import with_chosen_hin
 from ..store.study import Study
 from ..ui import kit, maps, pickers, tables
 from ..ui.navigation import Visit
+from ..ui.seen import Seen, require_seen
 from ..ui.theme import INK
 from .transit_files import files_panel
 
@@ -30,6 +32,7 @@ KIND, WALK, SPREAD, SEARCH, LIST, CARD, CLOSE, DIALOG, OPEN = (
     for part in ("kind", "walk", "spread", "search", "list", "card", "close", "dialog", "open")
 )
 SHOWN = "transit-shown"
+_SEEN = Seen("transit-seen", WALK)
 _WALKS = (0.1, 0.25, 0.5, 1.0)
 _TOP = {"stops": 25, "routes": 3}
 _COLOURS = ("#5f9bd1", "#0061c2")
@@ -105,6 +108,7 @@ def layout(visit: Visit) -> Component:
         dmc.Switch(id=SPREAD, label="Top stop of each area", checked=False),
         grid,
         files,
+        _SEEN.store(),
         dcc.Store(SHOWN, data=study.results_key),
     ]
     view = MAP.view(
@@ -253,10 +257,14 @@ def _detail(study: Study, ranking: TransitRanking, kind: Kind, position: int) ->
     return kit.stack(html.H2(name), kit.note(f"{rank} {identity}. {served}"), kit.facts(facts))
 
 
-@callback(Input(WALK, "value"), role="edit", prevent_initial_call=True)
-def change_walk(study: Study, miles: str | None) -> None:
+@callback(Input(WALK, "value"), _SEEN.state, role="edit", prevent_initial_call=True)
+def change_walk(study: Study, miles: str | None, seen: list[str]) -> None:
+    def edit(old: Settings) -> Settings:
+        require_seen(seen, WALK, f"{old.transit.walk_miles:g}")
+        return old.changed(transit={"walk_miles": miles})
+
     if miles:
-        study.change_settings(lambda old: old.changed(transit={"walk_miles": miles}))
+        study.change_settings(edit)
         kit.reload_page()
 
 

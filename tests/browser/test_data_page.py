@@ -2,7 +2,16 @@ import csv
 
 from playwright.sync_api import expect
 
-from support.browser import HOSTILE, check_axe, choose, map_layers, open_page, screenshot, settle
+from support.browser import (
+    HOSTILE,
+    check_axe,
+    choose,
+    map_layers,
+    open_page,
+    screenshot,
+    settle,
+    slow_server,
+)
 from support.intake import save, town_crashes, town_streets
 
 
@@ -84,3 +93,38 @@ def test_columns_roles_and_downloads_can_be_changed(page, site, tmp_path):
     page.get_by_role("button", name="Remove a.csv").click()
     expect(page.get_by_role("heading", name="Streets are needed")).to_be_visible()
     assert study.settings.inputs.paths() == []
+
+
+def test_a_choice_made_in_another_window_is_not_overwritten(page, site, tmp_path):
+    study, crashes = site.blank(), town_crashes(60)
+    open_page(page, study, "data")
+    drop(page, save(tmp_path / "a.csv", crashes.replace({"severity": {"K": "7"}})))
+    label = "Severity for 7 in severity"
+    expect(page.get_by_role("combobox", name=label)).to_be_visible()
+    settle(page)
+
+    def elsewhere(meaning):
+        def edit(settings):
+            source = settings.inputs.crashes[0].changed(severities={"severity": {"7": meaning}})
+            return settings.changed(inputs=settings.inputs.changed(crashes=[source]))
+
+        study.change_settings(edit)
+
+    def meaning():
+        return study.settings.inputs.crashes[0].severities["severity"]["7"]
+
+    elsewhere("A")
+    choose(page, label, "Fatal (K)")
+    expect(page.get_by_text("Your change was not saved")).to_be_visible()
+    assert meaning() == "A"
+
+    # A second thought, before the page has heard that the first was saved, is no conflict.
+    open_page(page, study, "data")
+    with slow_server(page):
+        for option in ("Fatal (K)", "(C)"):
+            page.get_by_role("combobox", name=label).click()
+            page.get_by_role("option", name=option).click()
+            page.wait_for_function("traffic.open")
+        elsewhere("K")
+    expect(page.get_by_text("Your change was not saved")).to_be_hidden()
+    assert meaning() == "C"

@@ -8,6 +8,7 @@ from streetrisk.app.jobs.evaluate import save_evaluation
 from streetrisk.app.store import saved_projects
 from streetrisk.app.store.saved_hins import chosen_hin
 from streetrisk.models.formatting import dollars
+from streetrisk.models.planning.projects import Zoning
 from support.browser import HOSTILE, check_axe, choose, click_map, map_point, open_page, settle
 from support.evaluation import halved
 from support.pdfs import pdf_pages
@@ -210,6 +211,12 @@ def test_an_entry_changed_in_another_window_is_not_overwritten(page, site):
     elsewhere(lambda plan: plan.with_projects(second.changed(funding="in")))
     pick(page, "Always fund", first.name)
     assert [project.funding for project in refused().projects[:2]] == ["open", "in"]
+
+    open_page(page, study, "projects", view="equity")
+    zoning = Zoning(attribute="population")
+    elsewhere(lambda plan: plan.changed(zoning=zoning))
+    choose(page, "Compare by", "council_district")
+    assert refused().zoning == zoning
 
     open_page(page, study, "projects", view="catalogue")
     follow(page, "Refuge island")

@@ -78,3 +78,12 @@ def test_adding_stops_and_correcting_ridership(page, site, tmp_path):
     expect(page.locator(".sr-headline")).to_contain_text("within a 0.5-mile walk")
     page.get_by_role("gridcell", name=HOSTILE).click()
     expect(page.locator("#transit-card")).to_contain_text("4,321")
+
+
+def test_a_walk_changed_in_another_window_is_not_overwritten(page, site):
+    study = site.copy()
+    open_page(page, study, "transit")
+    study.change_settings(lambda settings: settings.changed(transit={"walk_miles": 0.1}))
+    choose(page, "Length of the walk", "0.5-mile walk")
+    expect(page.get_by_text("Your change was not saved")).to_be_visible()
+    assert study.settings.transit.walk_miles == 0.1
