@@ -5,8 +5,6 @@ from support.browser import HOSTILE, check_axe, click_map, open_page, place_on, 
 from support.evaluation import halved, table_of
 from support.pdfs import pdf_text
 
-JOB_MS = 240_000
-
 
 def evaluate(page):
     page.get_by_role("button", name="Evaluate", exact=True).click()
@@ -29,7 +27,7 @@ def test_streets_chosen_on_the_map_are_evaluated_and_kept(page, site):
     page.get_by_text("Advanced").click()
     page.get_by_role("switch", name="Also run the slower Stan models").click()
     evaluate(page)
-    expect(page.locator(".sr-headline")).to_be_visible(timeout=JOB_MS)
+    expect(page.locator(".sr-headline")).to_be_visible()
 
     (saved,) = saved_evaluations(study)
     crashes = results.used_crashes
@@ -46,7 +44,7 @@ def test_a_faulty_table_is_explained_and_the_form_is_kept(page, site, tmp_path):
     expect(page.get_by_text("Read 2 rows from sites.csv.")).to_be_visible()
     page.get_by_label("First treated year").fill("2018")
     evaluate(page)
-    expect(page.get_by_role("alert")).to_contain_text('"crashes" holds "-1"', timeout=JOB_MS)
+    expect(page.get_by_role("alert")).to_contain_text('"crashes" holds "-1"')
     expect(page.get_by_label("First treated year")).to_have_value("2018")
 
 
@@ -62,7 +60,7 @@ def test_a_result_is_shown_downloaded_and_deleted(page, site):
     check_axe(page)
 
     address = page.get_by_role("link", name="PDF").get_attribute("href")
-    assert f"Did it work? {HOSTILE}" in pdf_text(page.request.get(address, timeout=JOB_MS).body())
+    assert f"Did it work? {HOSTILE}" in pdf_text(page.request.get(address).body())
 
     page.get_by_role("button", name="Delete this evaluation").click()
     page.get_by_role("button", name="Delete", exact=True).click()

@@ -12,8 +12,8 @@ from streetrisk.models.planning.pins import pin
 HOSTILE = "<b>=1+1</b> #let x"
 LAPTOP = {"width": 1366, "height": 768}
 TABLET = {"width": 820, "height": 1180}
-# Generous, because a busy machine must not fail a test.
-TIMEOUT_MS = int(os.environ.get("STREETRISK_BROWSER_TIMEOUT_MS", 90_000))
+# Generous, because a busy machine must not fail a test, and some waits are for whole jobs.
+TIMEOUT_MS = int(os.environ.get("STREETRISK_BROWSER_TIMEOUT_MS", 240_000))
 
 _OUTSIDE = re.compile(r"^(?!https?://127\.0\.0\.1[:/]|blob:|data:)")
 _TILE = re.compile(r"/\d+/\d+/\d+\.png$")
