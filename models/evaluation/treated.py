@@ -94,6 +94,12 @@ def date_places(
     if column:
         own_first, own_last = months_of(places[need(places, column)])
         dated = own_first >= 12 * 1900
+        given = as_text(places[need(places, column)])
+        if len(unread := given[given.notna().to_numpy() & ~dated & ~np.isnan(first)]):
+            notices.append(
+                f'For {count(len(unread), "place")}, "{column}" holds no date that can be read, '
+                f'such as "{unread.iloc[0]}", so {choices.completed} is used.'
+            )
         first, last = np.where(dated, own_first, first), np.where(dated, own_last, last)
     undated = np.isnan(first)
     if undated.all():

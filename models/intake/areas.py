@@ -32,6 +32,9 @@ def read_boundary(
     crs = near.crs if near else local_crs(layer.geometry, layer.crs)
     shapes = _areas(layer, source, crs, near)
     notices = layer.table.notices
+    if (lost := shapely.is_missing(shapes)).any():
+        notices.append(f"Left out of the boundary: {count(lost.sum(), 'row')} with no area.")
+    shapes = shapes[~lost]
     if len(shapes) > 1:
         notices.append(f"The boundary is all {count(len(shapes), 'area')} of the file together.")
     return gpd.GeoDataFrame(geometry=[shapely.union_all(shapes)], crs=crs), layer.source, notices

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..formatting import listing
 from ..intake.columns import find_column
 from ..intake.study_data import StudyData
+from ..intake.text import quoted
 from ..vocabulary import MODES, USED
 
 # A street this near a border runs along it, as both halves of a divided one do.
@@ -54,7 +55,9 @@ def named_parts(layer: gpd.GeoDataFrame, column: str | None, *, file: str) -> gp
             f'There is no column "{column}".' if column else "No column plainly names the parts."
         )
         raise InputError(cause, f"Choose one with --part-name: {headings}.", file)
-    layer = layer[layer.geometry.notna()]
+    if (lost := layer.geometry.isna() | layer.geometry.is_empty).any():
+        cause = f"There is no area for {quoted(layer.loc[lost, found].astype('str'), 5)}."
+        raise InputError(cause, "Mend or remove those rows.", file)
     if layer.empty or not layer.geom_type.str.endswith("Polygon").all():
         raise InputError("The parts must be areas.", "Use a layer of counties or districts.", file)
     names = layer[found].astype("str").str.strip()

@@ -112,3 +112,12 @@ def test_new_yorks_mirror_image(shared_data):
     assert rates["untreated_after"] + lost[2016] == 57
     assert found.checks["mirror"].passed is False
     assert found.verdict == "unclear"
+
+
+def test_an_unreadable_date_is_reported_when_the_typed_one_stands_in():
+    notices, choices = [], PlaceChoices(date_column="built", completed="2018-03")
+    treated = date_places(places(built=["2017-06", None, "Soon"]), choices, RECORD, notices)
+    assert (treated.done - 12 * 2017).tolist() == [6, 15, 15]
+    assert notices == [
+        'For 1 place, "built" holds no date that can be read, such as "Soon", so 2018-03 is used.'
+    ]

@@ -100,3 +100,9 @@ def test_parts_that_cannot_be_named_are_refused(columns, column, cause):
     layer = gpd.GeoDataFrame(columns, geometry=counties("AB").values)
     with pytest.raises(InputError, match=cause):
         named_parts(layer, column, file="counties.zip")
+
+
+def test_a_part_with_no_area_is_named_and_not_passed_over():
+    layer = gpd.GeoDataFrame({"NAME": ["Linn", "Benton"]}, geometry=[box(0, 0, 1, 1), None])
+    with pytest.raises(InputError, match="no area for “Benton”"):
+        named_parts(layer, None, file="f")
