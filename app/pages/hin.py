@@ -3,13 +3,13 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, Patch, State, ctx, dcc, html, no_update, set_props
+from dash import Input, Output, Patch, State, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from ...models.planning.pins import corridor_segments
 from ...models.settings import HinSettings
-from ..server.guard import callback, clientside
+from ..server.guard import callback
 from ..store.study import Study
 from ..ui import charts, kit, maps, pickers, tables
 from ..ui.navigation import Visit
@@ -127,6 +127,7 @@ def layout(visit: Visit) -> Component:
         dcc.Store("hin-corridor"),
         *(hin_saved.dialogs() if visit.can_edit else []),
     ]
+    # assets/hin.js answers these, and the Undo buttons.
     buttons = html.Div(
         [
             kit.button("Add it all", "hin-add", icon="plus", size="xs", className="sr-passing"),
@@ -188,36 +189,18 @@ def change_rule(study: Study, *values: Any) -> Patch:
     return change
 
 
-# In the browser, so that a second quick edit starts from the first and cannot replace it.
-clientside(
-    """(_add, _drop, _undo, selected, draft) => {
-        const {triggered, triggered_id: button} = dash_clientside.callback_context;
-        if (triggered.length !== 1 || !triggered[0].value) return dash_clientside.no_update;
-        const corridor = button["hin-undo"] ?? selected;
-        const edit = (ids, wanted) => [
-            ...ids.filter((id) => id !== corridor), ...(wanted ? [corridor] : []),
-        ].sort((a, b) => a - b);
-        return {
-            ...draft,
-            added: edit(draft.added, button === "hin-add"),
-            dropped: edit(draft.dropped, button === "hin-drop"),
-        };
-    }""",
-    Output("hin-draft", "data", allow_duplicate=True),
-    Input("hin-add", "n_clicks"),
-    Input("hin-drop", "n_clicks"),
-    Input({"hin-undo": ALL}, "n_clicks"),
-    State("hin-corridor", "data"),
-    State("hin-draft", "data"),
-    prevent_initial_call=True,
-)
+# Apart from `show`, so that a change of tab does not replace a button that is being pressed.
+@callback(Output("hin-edits", "children"), Input("hin-draft", "data"), kit.SHOWN, role="view")
+def list_edits(study: Study, data: Any, page: Any) -> list[Component]:
+    if page["fit"] != study.fit_key:
+        raise PreventUpdate
+    return hin_views.edits(study, Draft.load(data))
 
 
 @callback(
     Output("hin-summary", "children"),
     Output("hin-curve", "figure"),
     Output("hin-list", "rowData"),
-    Output("hin-edits", "children"),
     Output("hin-comparison", "children"),
     Output(MAP.layers, "data"),
     Input("hin-draft", "data"),
@@ -236,7 +219,6 @@ def show(study: Study, data: Any, other: str | None, tab: str, page: Any) -> tup
         hin_views.summary(study, draft),
         hin_views.curve(study, hin),
         hin_views.rows(hin),
-        hin_views.edits(study, draft),
         hin_views.comparison(study, draft, other) if other else None,
         hin_views.layers(study, draft, other),
     )

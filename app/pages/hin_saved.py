@@ -3,9 +3,8 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 
 from ...models.errors import InputError
 from ...models.formatting import number, percent
@@ -80,13 +79,6 @@ def dialogs() -> list[Component]:
     return [save, delete, dcc.Store("hin-doomed")]
 
 
-def clicked() -> Any:
-    """Return the id of the one of many buttons that was pressed. Drawing them also calls back."""
-    if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
-        raise PreventUpdate
-    return ctx.triggered_id
-
-
 @callback(
     Output("hin-save-dialog", "opened"),
     Output("hin-name", "value"),
@@ -134,7 +126,7 @@ def save(
 
 @callback(Input({"hin-use": ALL}, "n_clicks"), role="edit", prevent_initial_call=True)
 def use(study: Study, _clicks: Any) -> None:
-    key = clicked()["hin-use"]
+    key = kit.pressed()["hin-use"]
     choose_hin(study, None if key == AUTOMATIC_KEY else key)
     kit.toast("The report, downloads and projects now use this network.")
     kit.go_to(page_href(study.id, "hin", network=key, tab="saved"))
@@ -150,7 +142,7 @@ def use(study: Study, _clicks: Any) -> None:
 )
 def ask_to_delete(study: Study, _clicks: Any) -> tuple[bool, str, str]:
     stored = saved_hins(study)
-    network = stored.get(clicked()["hin-delete"])
+    network = stored.get(kit.pressed()["hin-delete"])
     after = " The report will go back to the automatic network." * (stored.chosen == network.id)
     return True, f'"{network.name}" will be deleted for good.{after}', network.id
 
@@ -162,6 +154,6 @@ def ask_to_delete(study: Study, _clicks: Any) -> tuple[bool, str, str]:
     prevent_initial_call=True,
 )
 def delete(study: Study, _clicks: int, key: str) -> None:
-    clicked()
+    kit.pressed()
     delete_hin(study, key)
     kit.go_to(page_href(study.id, "hin", tab="saved"))

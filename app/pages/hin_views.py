@@ -147,7 +147,7 @@ def edits(study: Study, draft: Draft) -> list[Component]:
                 html.Span([html.Strong(f"{verb} "), places.iloc[corridor]]),
                 kit.button(
                     "Undo",
-                    {"hin-undo": corridor},
+                    f"hin-undo-{corridor}",
                     "quiet",
                     size="compact-sm",
                     **kit.aria(label=f"Undo: {verb} {places.iloc[corridor]}"),

@@ -6,9 +6,8 @@ from typing import Any
 from uuid import uuid4
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, ctx, html
+from dash import ALL, Input, Output, State, html
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 from flask import Response, abort
 
 from ...models.errors import InputError, StreetRiskError
@@ -208,10 +207,8 @@ def open_dialog(study: Study, _clicks: int) -> tuple[bool, bool]:
 )
 def change_layers(study: Study, drop: Any, _clicks: Any, shown: list[str]) -> tuple[Any, ...]:
     said: list[Any] = []
-    if not ctx.triggered or not ctx.triggered[0]["value"]:
-        raise PreventUpdate
-    if isinstance(ctx.triggered_id, dict):
-        gone = ctx.triggered_id["map-remove"]
+    if isinstance(cause := kit.pressed(), dict):
+        gone = cause["map-remove"]
         study.documents.change(
             DOCUMENT, lambda old: [x for x in old if x["id"] != gone], default=[]
         )

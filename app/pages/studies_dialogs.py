@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
+from dash import ALL, Input, Output, State, dcc, html, set_props
 from dash.development.base_component import Component
 
 from ...models.settings import Settings
@@ -98,11 +98,9 @@ def _close(action: str, message: str) -> None:
     prevent_initial_call=True,
 )
 def open_dialog(_clicks: Any) -> None:
-    # Drawing the list again fires this too, with no click.
-    if not isinstance(ctx.triggered_id, dict) or not ctx.triggered[0]["value"]:
-        return
-    action = ctx.triggered_id["action"]
-    study = open_study(ctx.triggered_id["study"], "own" if action == "share" else "view")
+    button = kit.pressed()
+    action = button["action"]
+    study = open_study(button["study"], "own" if action == "share" else "view")
     name = describe(study).name
     set_props(CHOSEN, {"data": study.id})
     if action == "share":

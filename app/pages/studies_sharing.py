@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import ALL, Input, State, ctx, html, set_props
+from dash import ALL, Input, State, html, set_props
 from dash.development.base_component import Component
 
 from ...models.errors import InputError
@@ -79,6 +79,5 @@ def share(study: Study, clicks: Any, submits: Any, name: Any, role: Any) -> None
     prevent_initial_call=True,
 )
 def unshare(study: Study, _clicks: Any) -> None:
-    if isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]:
-        set_role(study.folder, str(ctx.triggered_id["user"]), None)
-        show(study)
+    set_role(study.folder, str(kit.pressed()["user"]), None)
+    show(study)

@@ -8,7 +8,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 
 from ...models.errors import InputError, StreetRiskError
 from ...models.intake.gtfs import feed_tables
@@ -237,10 +236,8 @@ def change_files(
     draft: Any,
     opened: str,
 ) -> tuple[Any, Any]:
-    # A button that has only just been drawn reports a change too.
-    if not any(trigger["value"] for trigger in ctx.triggered):
-        raise PreventUpdate
-    files, cause = _load(study, draft), ctx.triggered_id
+    cause = kit.pressed()
+    files = _load(study, draft)
     if cause == PLACES:
         paths = uploaded_layers(study, places)
         if len(paths) > 2:
@@ -252,7 +249,7 @@ def change_files(
         files["ridership"] = Source(path=uploaded(study, riders)[0])
     elif cause == APPLY:
         files = _with_choices(files)
-    elif cause:
+    else:
         files[cause["input"]] = None
         if not (files["stops"] or files["routes"]):
             files["ridership"] = None

@@ -27,7 +27,16 @@ from .frames import (
     stats,
     swatch,
 )
-from .signals import SHOWN, go_to, refresh_banner, reload_page, remember, require_same_run, toast
+from .signals import (
+    SHOWN,
+    go_to,
+    pressed,
+    refresh_banner,
+    reload_page,
+    remember,
+    require_same_run,
+    toast,
+)
 from .states import empty, failed, loading, notice, notices, progress_bar, working
 
 __all__ = [
@@ -56,6 +65,7 @@ __all__ = [
     "notices",
     "number_field",
     "page",
+    "pressed",
     "progress_bar",
     "refresh_banner",
     "reload_page",

@@ -1,9 +1,9 @@
-"""What a server callback can ask of the shell, without declaring an output."""
+"""What a server callback can learn from the page or ask of its shell, without declaring it."""
 
 from typing import Any
 from uuid import uuid4
 
-from dash import State, set_props
+from dash import State, ctx, set_props
 from dash.exceptions import PreventUpdate
 
 from ..store.study import Study
@@ -33,6 +33,17 @@ def toast(message: str, kind: Kind = "success") -> None:
 def _send(store: str, **data: Any) -> None:
     # A store reports only changes, and the same request may come twice.
     set_props(store, {"data": {**data, "nonce": uuid4().hex}})
+
+
+def pressed() -> Any:
+    """Return the id of the button that set a callback off, or stop it if none was pressed.
+
+    Drawing a list of buttons calls back too, and can do so in the same request as a click.
+    """
+    for trigger in ctx.triggered:
+        if trigger["value"]:
+            return ctx.triggered_prop_ids[trigger["prop_id"]]
+    raise PreventUpdate
 
 
 def go_to(href: str) -> None:

@@ -73,6 +73,8 @@ def test_a_network_is_sized_edited_saved_and_then_used(page, site):
 
     page.get_by_role("tab", name="Edit").click()
     page.get_by_role("button", name="Undo: Dropped").click()
+    # The list closes up, which would move the next button from under the pointer.
+    settle(page)
     page.get_by_role("button", name="Undo: Added").click()
     settle(page)
     assert network(page) == by_rule.segment_ids.tolist()

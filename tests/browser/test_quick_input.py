@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from streetrisk.app.jobs import queue
 from streetrisk.app.store.saved_hins import chosen_hin, saved_hins
+from streetrisk.models.planning.pins import pin
 from support.browser import map_point, open_page, place_on, settle, slow_server
 
 # Both steps run in one task, so no timer of the page comes between them.
@@ -96,3 +97,19 @@ def test_a_change_of_rule_keeps_an_edit_made_meanwhile(page, site):
         page.get_by_role("button", name="Drop it").click()
     assert "share=0.11" in page.url
     assert "drop=" in page.url
+
+
+def test_every_undo_counts(page, site):
+    study = site.copy()
+    results, hin = study.results(), chosen_hin(study).hin
+    pins = [pin(results, "corridor", i) for i in hin.entries["corridor_id"].unique()[:2]]
+    open_page(page, study, "hin", drop="_".join(pins), tab="edit")
+    undo = page.get_by_role("button", name="Undo: Dropped")
+    expect(undo).to_have_count(2)
+    buttons = undo.element_handles()
+    for tab in ("Streets", "Edit"):
+        page.get_by_role("tab", name=tab).click()
+        settle(page)
+    assert all(button.evaluate("button => button.isConnected") for button in buttons)
+    undo.evaluate_all("buttons => buttons.forEach((button) => button.click())")
+    expect(undo).to_have_count(0)
