@@ -46,9 +46,14 @@ def test_dropped_files_are_sorted_corrected_and_run(page, site, tmp_path):
     settle(page)
     last = page.get_by_role("combobox", name=f"Severity for {HOSTILE} in severity")
     last.focus()
-    # Open the list, then pass "Choose…" and K.
-    for key in [*["ArrowDown"] * 4, "Enter"]:
-        page.keyboard.press(key)
+    # The first key opens the list, and a timer then sets where the arrows start from.
+    page.keyboard.press("ArrowDown")
+    settle(page)
+    for _ in range(8):
+        page.keyboard.press("ArrowDown")
+        if page.locator("[data-combobox-selected]:visible").inner_text().endswith("(A)"):
+            break
+    page.keyboard.press("Enter")
     expect(page.get_by_text("59 of 60 crashes and 6 street lines are ready")).to_be_visible()
     settle(page)
     expect(last).to_be_focused()

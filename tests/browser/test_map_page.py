@@ -122,6 +122,7 @@ def test_it_works_by_keyboard_on_a_tablet(page, site):
     expect(page.locator("#map-list [row-index='0'] .ag-cell").first).to_be_in_viewport()
     for key in ("Tab", "Tab", "ArrowDown", "ArrowDown", "Enter"):
         page.keyboard.press(key)
+        settle(page)
     second = rank_intersections(results).iloc[1]
     expect(page.locator("#map-card h2")).to_have_text(second["place"])
     settle(page)

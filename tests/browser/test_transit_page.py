@@ -71,8 +71,10 @@ def test_adding_stops_and_correcting_ridership(page, site, tmp_path):
     expect(page.get_by_role("alert").filter(has_text="No column gives the riders")).to_be_visible()
     page.locator(".transit-file", has_text="counts.csv").get_by_label("Riders column").first.click()
     page.get_by_role("option", name="taps").click()
+    settle(page)
     page.get_by_role("button", name="Use these choices").click()
     expect(page.get_by_role("columnheader", name="Rank with riders")).to_be_visible()
+    settle(page)
 
     choose(page, "Length of the walk", "0.5-mile walk")
     expect(page.locator(".sr-headline")).to_contain_text("within a 0.5-mile walk")
