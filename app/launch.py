@@ -28,10 +28,13 @@ def install(extra: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     steps = [
         [sys.executable, "-m", "venv", str(ENVIRONMENT)],
-        [*pip, "--constraint", "constraints.txt", "--editable", f".{extra}"],
+        [*pip, "--no-compile", "--constraint", "constraints.txt", "--editable", f".{extra}"],
     ]
     if any(subprocess.call(step, cwd=ROOT) for step in steps):
         sys.exit("Set-up failed; the cause is above. Mend it and run the same command again.")
+    # pip would compile on one core, and the libraries' own tests too. A failure only costs speed.
+    compiler = [str(PYTHON), "-m", "compileall", "-qq", "-j", "0", "-x", r"[\\/]tests[\\/]"]
+    subprocess.call([*compiler, ENVIRONMENT.name, "app", "models"], cwd=ROOT)
     stamp.touch()
 
 
