@@ -1,5 +1,6 @@
 """Treated places that are clicked or drawn on the Evaluate page's map."""
 
+from collections.abc import Collection
 from typing import Any
 
 import geopandas as gpd
@@ -10,12 +11,16 @@ from dash.development.base_component import Component
 from ...models.errors import InputError
 from ...models.evaluation.cells import typed_months
 from ...models.formatting import count, listing
+from ...models.planning.pins import corridor_segments
+from ...models.results import Results
 from ..server.guard import callback, clientside, notify
 from ..store.study import Study
 from ..ui import kit, maps
 
 MAP = maps.Map("evaluate")
 STEPS = "evaluate-steps"
+# A layer of the results and an id in it, or "area" and its WKT.
+Place = tuple[str, Any]
 
 
 def parts() -> list[Component]:
@@ -51,13 +56,22 @@ clientside(
 )
 
 
-def _shapes(study: Study, pick: dict[str, Any]) -> list[str]:
-    results, streets = study.results(), pick["layer"] == "segments"
-    layer = results.segments if streets else results.intersections
-    rows = layer[layer.index == pick["id"]]
-    if pick.get("shift") and streets:
-        rows = layer[layer["corridor_id"].isin(rows["corridor_id"])]
-    return rows.geometry.to_crs(4326).to_wkt(rounding_precision=7).tolist()
+def _picked(results: Results, pick: dict[str, Any]) -> list[Place]:
+    name = "segments" if pick["layer"] == "segments" else "intersections"
+    ids = [pick["id"]] if pick["id"] in getattr(results, name).index else []
+    if ids and pick.get("shift") and name == "segments":
+        ids = corridor_segments(results, results.segments.at[ids[0], "corridor_id"]).tolist()
+    return [(name, identity) for identity in ids]
+
+
+def _as_wkt(study: Study, places: Collection[Place]) -> dict[Place, str]:
+    """Reproject each layer once, since every click replays all the clicks before it."""
+    shapes = {place: place[1] for place in places if place[0] == "area"}
+    for name in ("segments", "intersections"):
+        if ids := [identity for kind, identity in places if kind == name]:
+            found = getattr(study.results(), name).geometry.loc[ids].to_crs(4326)
+            shapes |= {(name, i): wkt for i, wkt in found.to_wkt(rounding_precision=7).items()}
+    return shapes
 
 
 def _date_fault(date: str) -> InputError | None:
@@ -74,19 +88,20 @@ def chosen(study: Study, steps: list[dict[str, Any]], page: Any) -> list[list[An
     """Replay the steps, and return each place that they leave chosen, as WKT with its date."""
     if any("pick" in step for step in steps):
         kit.require_same_run(study, page)
-    dates: dict[str, str | None] = {}
+    dates: dict[Place, str | None] = {}
     for step in steps:
         if "area" in step:
-            dates.setdefault(shapely.geometry.shape(step["area"]).wkt)
+            dates.setdefault(("area", shapely.geometry.shape(step["area"]).wkt))
         elif "pick" in step:
-            shapes = _shapes(study, step["pick"])
-            if all(shape in dates for shape in shapes):
-                dates = {shape: date for shape, date in dates.items() if shape not in shapes}
+            places = _picked(study.results(), step["pick"])
+            if all(place in dates for place in places):
+                dates = {place: date for place, date in dates.items() if place not in places}
             else:
-                dates |= {shape: dates.get(shape) for shape in shapes}
+                dates |= {place: dates.get(place) for place in places}
         elif not _date_fault(step["date"]):
-            dates = {shape: own or step["date"] for shape, own in dates.items()}
-    return [[shape, date] for shape, date in dates.items()]
+            dates = {place: own or step["date"] for place, own in dates.items()}
+    shapes = _as_wkt(study, dates)
+    return [[shapes[place], date] for place, date in dates.items()]
 
 
 @callback(
