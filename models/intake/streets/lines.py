@@ -12,7 +12,7 @@ from ..files.text import quoted
 from .in_use import NOT_OPEN
 from .mileposts import MILEPOSTS, of_pieces
 from .naming import by_preference
-from .reading import NO_LINE
+from .reading import NO_LINE, SAME_M
 from .strays import without_stray_vertices
 
 OUTSIDE = "outside the boundary"
@@ -21,7 +21,6 @@ STRAY = "a vertex far from the rest"
 MEASURES = ["traffic", "speed", "lanes", "oneway"]
 # The columns that the lines have and the streets layer does not.
 _OF_LINES = ["other_names", "ramp", "route_id", *MILEPOSTS, *MEASURES]
-_SAME_M = 0.01
 _BEYOND_M = 500
 
 
@@ -49,7 +48,7 @@ def usable_lines(
         if had_stray.any():
             mended = np.unique(owners[had_stray])
             notices.append(_stray_notice(streets.iloc[mended]))
-            has_line = shapely.length(shapes) > _SAME_M
+            has_line = shapely.length(shapes) > SAME_M
             shapes, owners = shapes[has_line], owners[has_line]
             wholes[mended] = None
             redrawn = np.isin(owners, mended)
@@ -104,7 +103,7 @@ def _single_lines(shapes: np.ndarray, owners: np.ndarray) -> tuple[np.ndarray, n
         owners = np.concatenate([owners[~multiple], owners[multiple][of]])
         order = np.argsort(owners, kind="stable")
         shapes, owners = np.concatenate([shapes[~multiple], parts])[order], owners[order]
-    kept = (shapely.get_type_id(shapes) == 1) & (shapely.length(shapes) > _SAME_M)
+    kept = (shapely.get_type_id(shapes) == 1) & (shapely.length(shapes) > SAME_M)
     return shapes[kept], owners[kept]
 
 
@@ -130,11 +129,11 @@ def _merge_repeats(shapes: np.ndarray, lines: pd.DataFrame) -> tuple[np.ndarray,
     TIGER stores a street once for each of its names, so it takes the names of them all.
     """
     repeat = np.zeros(len(shapes), bool)
-    boxes = pd.DataFrame(np.round(shapely.bounds(shapes) / _SAME_M))
+    boxes = pd.DataFrame(np.round(shapely.bounds(shapes) / SAME_M))
     suspects = np.flatnonzero(boxes.duplicated(keep=False))
     if not len(suspects):
         return repeat, lines
-    snapped = shapely.transform(shapes[suspects], lambda xy: np.round(xy / _SAME_M))
+    snapped = shapely.transform(shapes[suspects], lambda xy: np.round(xy / SAME_M))
     forward, backward = shapely.to_wkb(snapped), shapely.to_wkb(shapely.reverse(snapped))
     copies = lines.iloc[suspects].assign(
         shape=pd.factorize(np.minimum(forward, backward))[0],

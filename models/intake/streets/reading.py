@@ -35,6 +35,8 @@ STREET_ROLES = (
 )
 NOT_FOR_TRAFFIC = "footpath, driveway or omitted class"
 NO_LINE = "no line"
+# Places this close are one, so a line no longer than this is none.
+SAME_M = 0.01
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def read_street_file(source: StreetSource, base: Path, near: Landmarks | None = 
         roles = guessed | columns.chosen_roles(source.columns, headings, STREET_ROLES)
         classes, is_ramp, found = _classes(cells, roles, source, notices)
         measures, speed_unit = street_measures(cells, roles, source.speed_unit, notices)
-    is_line = (shapely.get_dimensions(geometry) == 1) & (shapely.length(geometry) > 0)
+    is_line = (shapely.get_dimensions(geometry) == 1) & (shapely.length(geometry) > SAME_M)
     for_traffic = is_line & (classes != LEAVE_OUT).to_numpy()
     status = np.where(is_line, NOT_FOR_TRAFFIC, NO_LINE).astype(object)
     closed = closed_reasons(cells[for_traffic], roles, notices)

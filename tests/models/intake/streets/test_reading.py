@@ -79,7 +79,7 @@ def test_traffic_speed_lanes_and_direction(tmp_path):
 def test_every_row_is_a_line_or_has_a_reason(tmp_path):
     shapes = [
         None,
-        line((5, 5), (5, 5)),
+        line((5, 5), (5, 5.001)),
         shapely.Point(line((5, 5), (6, 6)).coords[0]),
         shapely.MultiLineString([line((0, 0), (30, 0)), line((40, 0), (60, 0))]),
         shapely.force_3d(line((0, 10), (70, 10)), 12),
@@ -90,6 +90,7 @@ def test_every_row_is_a_line_or_has_a_reason(tmp_path):
     file = streets(tmp_path, shapes, name=list("abcdefgh"))
     rows, lines, _ = usable_lines(file.streets, box(-10, -10, 100, 100))
     assert rows["status"].tolist() == ["no line"] * 3 + ["used"] * 4 + ["outside the boundary"]
+    assert any("3 rows with no line" in notice for notice in file.notices)
     assert lines["street"].tolist() == [3, 3, 4, 5, 6]
     assert lines.length.tolist() == pytest.approx([30, 20, 70, 105, 10], abs=0.6)
 
