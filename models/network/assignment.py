@@ -177,6 +177,7 @@ def _intersection_of(
     )
     corridors = len(network.ring)
     meets = network.junctions["intersection"] * corridors + network.junctions["corridor"]
-    own = np.isin(nearest * corridors + network.column("corridor_id")[shares["segment_id"]], meets)
+    street = nearest * corridors + network.column("corridor_id")[shares["segment_id"]]
+    own = pd.Index(street).isin(meets)
     result[crash[own]] = np.asarray(nearest)[own]
     return result

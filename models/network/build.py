@@ -1,6 +1,7 @@
 """Turn street lines into corridors, segments and intersections."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -18,13 +19,18 @@ from .carriageways import find_twins
 from .corrections.applying import corrected_spines
 from .corridors import describe_corridors, with_every_name, with_names_from_crashes
 from .highways import mark_highways
-from .junctions import find_junctions
+from .junctions import find_junctions, meeting_places
 from .labels import cross_streets, intersection_names
-from .layout import TINY_M, find_spines, lay_out
+from .layout import TINY_M, Layout, find_spines, lay_out
 from .line_names import as_records_call_them, without_carriageway_suffixes
 from .segments import class_names, describe_segments, line_bits
 from .strokes import build_strokes
 from .unstated import complete_crashes, complete_lines
+
+_KEPT_OF_BITS = (
+    *("street", "segment_id", "metres", "on_spine"),
+    *("key", "name", "other_names", "highway", "ramp"),
+)
 
 
 @dataclass(frozen=True)
@@ -63,36 +69,22 @@ def build_network(
     corrections: Sequence[CorridorCorrection] = (),
 ) -> Network:
     """Build the network from `StudyData.lines`. The crashes help only to name its streets."""
-    median_m = settings.median_feet * METRES_PER_FOOT
-    lines = complete_lines(lines)
-    lines = lines.assign(name=without_carriageway_suffixes(lines, median_m=median_m))
-    if crashes is not None:
-        crashes = complete_crashes(crashes)
-        lines = as_records_call_them(lines, crashes["street"])
-    lines = mark_highways(lines)
-    strokes = build_strokes(lines, gap_m=settings.gap_feet * METRES_PER_FOOT)
-    twins = find_twins(strokes, median_m=median_m)
-    segment_m = settings.segment_miles * METRES_PER_MILE
-    spines = find_spines(strokes, twins, median_m=median_m)
-    spines = corrected_spines(spines, strokes.axis, twins, corrections, crs_of(lines))
-    layout = lay_out(strokes, twins, spines, segment_m=segment_m)
-    junctions = find_junctions(strokes, layout, median_m=median_m)
-
-    bits = line_bits(strokes, layout)
-    segments = describe_segments(strokes, layout, bits, lines.crs)
+    crashes = None if crashes is None else complete_crashes(crashes)
+    lines = _named(lines, settings, crashes)
+    segments, junctions, bits, layout = _cut(lines, settings, corrections)
     corridors = describe_corridors(segments, bits)
     if crashes is not None:
         corridors = with_names_from_crashes(
             corridors, segments, crashes, settings.join_feet * METRES_PER_FOOT
         )
     corridors.loc[list(layout.given_names), "name"] = list(layout.given_names.values())
-    corridors = with_every_name(corridors, segments).drop(columns="shape")
+    corridors = with_every_name(corridors, segments)
     names, key = corridors["name"].to_numpy(object), corridors["key"].to_numpy()
     from_street, to_street = cross_streets(junctions, names, key, layout.corridor, layout.length_m)
     segments = segments.assign(
         name=pd.array(names, dtype="str")[layout.corridor],
-        from_street=pd.array(from_street, dtype="str"),
-        to_street=pd.array(to_street, dtype="str"),
+        from_street=from_street,
+        to_street=to_street,
         **{c: corridors[c].to_numpy()[layout.corridor] for c in ("named", "highway", "ramp")},
     )
     return Network(
@@ -104,6 +96,39 @@ def build_network(
         names=_segment_names(segments[key[layout.corridor] >= 0], bits),
         notices=layout.notices,
     )
+
+
+def _named(
+    lines: gpd.GeoDataFrame, settings: NetworkSettings, crashes: gpd.GeoDataFrame | None
+) -> gpd.GeoDataFrame:
+    """Return the lines, with the names that they will be joined by and their highways marked."""
+    median_m = settings.median_feet * METRES_PER_FOOT
+    lines = complete_lines(lines)
+    lines = lines.assign(name=without_carriageway_suffixes(lines, median_m=median_m))
+    if crashes is not None:
+        lines = as_records_call_them(lines, crashes["street"])
+    return mark_highways(lines)
+
+
+def _cut(
+    lines: gpd.GeoDataFrame, settings: NetworkSettings, corrections: Sequence[CorridorCorrection]
+) -> tuple[gpd.GeoDataFrame, pd.DataFrame, pd.DataFrame, Layout]:
+    """Return the segments, the junctions, the bits of line on each segment, and their layout."""
+    median_m = settings.median_feet * METRES_PER_FOOT
+    strokes = build_strokes(lines, gap_m=settings.gap_feet * METRES_PER_FOOT)
+    with ThreadPoolExecutor(1) as pool:
+        # Where strokes meet does not depend on their corridors, so it takes the second core.
+        meetings = pool.submit(meeting_places, strokes)
+        twins = find_twins(strokes, median_m=median_m)
+        spines = find_spines(strokes, twins, median_m=median_m)
+        spines = corrected_spines(spines, strokes.axis, twins, corrections, crs_of(lines))
+        layout = lay_out(strokes, twins, spines, segment_m=settings.segment_miles * METRES_PER_MILE)
+        junctions = pool.submit(
+            lambda: find_junctions(strokes, layout, meetings.result(), median_m=median_m)
+        )
+        bits = line_bits(strokes, layout)
+        segments = describe_segments(strokes, layout, bits, lines.crs)
+    return segments, junctions.result(), bits[list(_KEPT_OF_BITS)], layout
 
 
 def approaches(network: Network, reach_m: float) -> np.ndarray:
@@ -138,7 +163,7 @@ def _intersections(
     return gpd.GeoDataFrame(
         {
             "intersection_id": np.arange(len(lead)),
-            "place": pd.array(intersection_names(junctions, names, key), dtype="str"),
+            "place": intersection_names(junctions, names, key),
             "functional_class": class_names(lead["rank"].to_numpy()),
             "owner": segments["owner"].array[lead["segment"].to_numpy()],
             "legs": np.bincount(at, junctions["legs"]).astype(int).clip(3),

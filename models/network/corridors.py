@@ -7,12 +7,12 @@ import pandas as pd
 from ..intake.streets.matching import is_freeway_name
 from ..intake.streets.names import key_codes, without_travel_direction
 from ..intake.streets.routes import parse_route
-from ..schema.array_tools import dominant, runs
+from ..schema.array_tools import dominant
 from ..schema.vocabulary import CLASSES, METRES_PER_MILE
 from .crash_names import names_from_crashes
 from .highways import MAY_BE_FREEWAY, find_ramps, name_highways
 from .labels import corridor_names
-from .segments import commonest_text, joined_lines
+from .segments import commonest_text
 
 
 def describe_corridors(segments: gpd.GeoDataFrame, bits: pd.DataFrame) -> pd.DataFrame:
@@ -39,10 +39,9 @@ def describe_corridors(segments: gpd.GeoDataFrame, bits: pd.DataFrame) -> pd.Dat
             "divided": mostly(segments["divided"], corridor, segment_m),
             "highway": mostly(spine["highway"], of, metres),
             "ramp": mostly(spine["ramp"], of, metres),
-            "shape": joined_lines(segments.geometry.to_numpy(), corridor),
         }
     )
-    corridors["ramp"] = find_ramps(corridors, corridors["shape"].to_numpy())
+    corridors["ramp"] = find_ramps(corridors, segments)
     numbered = (
         mostly(segments["route"].notna(), corridor, segment_m)
         & corridors["highway"]
@@ -77,12 +76,7 @@ def with_names_from_crashes(
 def with_every_name(corridors: pd.DataFrame, segments: gpd.GeoDataFrame) -> pd.DataFrame:
     """Label the corridors that still have no name. `key` numbers the real names, and is else -1."""
     has_name = corridors["name"] != ""
-    first, last = (
-        segments.geometry.to_numpy()[at] for at in runs(segments["corridor_id"].to_numpy())
-    )
-    names = name_highways(
-        corridors.assign(named=has_name), corridors["shape"].to_numpy(), first, last
-    )
+    names = name_highways(corridors.assign(named=has_name), segments)
     nameless = np.flatnonzero(names == "")
     names[nameless] = [f"Unnamed street {number}" for number in nameless + 1]
     return corridors.assign(name=names, key=key_codes(corridors["name"].where(has_name)))

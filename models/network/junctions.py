@@ -17,11 +17,8 @@ SAME_PLACE_M = 12.0
 SAMPLED_STROKES = 300
 
 
-def find_junctions(strokes: Strokes, layout: Layout, *, median_m: float) -> pd.DataFrame:
-    """Return a row for each corridor at each intersection, in order of intersection.
-
-    Columns: `intersection`, `x`, `y`, `corridor`, `segment`, `along` (metres), `legs`, `rank`.
-    """
+def meeting_places(strokes: Strokes) -> np.ndarray:
+    """Return each place on the axis where a stroke meets another, in order."""
     axis = strokes.axis
     shapes = axis.cut(axis.start, axis.end)
     tree = shapely.STRtree(shapes)
@@ -36,7 +33,18 @@ def find_junctions(strokes: Strokes, layout: Layout, *, median_m: float) -> pd.D
             _unmarked_crossings(strokes, shapes, tree, axis.xy[shared]),
         ]
     )
-    at = np.sort(at)
+    return np.sort(at)
+
+
+def find_junctions(
+    strokes: Strokes, layout: Layout, at: np.ndarray, *, median_m: float
+) -> pd.DataFrame:
+    """Return a row for each corridor at each intersection, in order of intersection.
+
+    `at` is the strokes' `meeting_places`.
+    Columns: `intersection`, `x`, `y`, `corridor`, `segment`, `along` (metres), `legs`, `rank`.
+    """
+    axis = strokes.axis
     line = strokes.line_at(at + 1e-6)
     stroke = strokes.lines["stroke"].to_numpy()[line]
     segment, along = layout.locate(at)

@@ -6,7 +6,7 @@
 import numpy as np
 import pandas as pd
 
-from ..intake.streets.matching import is_ramp_name, main_road
+from ..intake.streets.matching import is_ramp_name, main_road, may_name_a_highway
 from ..intake.streets.names import directions, without_direction
 from ..schema.array_tools import best_rows, changes, dominant, running_total
 
@@ -31,7 +31,7 @@ def corridor_names(
     return result
 
 
-def intersection_names(junctions: pd.DataFrame, names: np.ndarray, key: np.ndarray) -> np.ndarray:
+def intersection_names(junctions: pd.DataFrame, names: np.ndarray, key: np.ndarray) -> pd.Series:
     """Return "Main Street and Oak Avenue", from the two leading streets of each intersection."""
     at, corridor = junctions["intersection"].to_numpy(), junctions["corridor"].to_numpy()
     rank, legs = junctions["rank"].to_numpy(), junctions["legs"].to_numpy()
@@ -39,7 +39,8 @@ def intersection_names(junctions: pd.DataFrame, names: np.ndarray, key: np.ndarr
     repeats = key[corridor] == key[corridor[lead]][at]
     is_lead = corridor == corridor[lead][at]
     second = best_rows(at, is_lead, repeats, key[corridor] < 0, rank)
-    return names[corridor[lead]] + " and " + names[corridor[second]]
+    text = pd.array(names, dtype="str")
+    return pd.Series(text[corridor[lead]]) + " and " + pd.Series(text[corridor[second]])
 
 
 def cross_streets(
@@ -48,8 +49,8 @@ def cross_streets(
     key: np.ndarray,
     corridor: np.ndarray,
     length_m: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the nearest named cross street to each segment's start and end, or None."""
+) -> tuple[pd.Series, pd.Series]:
+    """Return the nearest named cross street to each segment's start and end, if there is one."""
     others = junctions.loc[key[junctions["corridor"]] >= 0, ["intersection", "corridor", "rank"]]
     pairs = junctions[["intersection", "corridor", "along"]].merge(
         others, on="intersection", suffixes=("", "_other")
@@ -63,13 +64,16 @@ def cross_streets(
     order = order[changes(place[order])]
     place = np.concatenate([[-np.inf], place[order], [np.inf]])
     # A ramp stands for its freeway.
-    short = np.array([main_road(name) if is_ramp_name(name) else name for name in names], object)
-    label = np.array([None, *short[other[keep][order]]], dtype=object)
+    short = pd.Series(names, dtype="str")
+    suspects = short[may_name_a_highway(short)]
+    short[suspects.index] = [main_road(name) if is_ramp_name(name) else name for name in suspects]
+    street = np.concatenate([[-1], other[keep][order], [-1]])
 
-    def nearest(at: np.ndarray, lean_m: float) -> np.ndarray:
+    def nearest(at: np.ndarray, lean_m: float) -> pd.Series:
         after = np.searchsorted(place, at)
         pick = np.where(at + lean_m - place[after - 1] <= place[after] - at, after - 1, after)
-        return label[np.where(np.abs(place[pick] - at) <= CROSS_STREET_M, pick, 0)]
+        found = np.where(np.abs(place[pick] - at) <= CROSS_STREET_M, street[pick], -1)
+        return pd.Series(short.array.take(found, allow_fill=True))
 
     start = corridor * apart_m + running_total(corridor, length_m)
     return nearest(start, -0.1), nearest(start + length_m, 0.1)

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..intake.files.text import replaced
 from ..intake.streets.names import is_type, split_names, street_key
 from ..intake.streets.routes import parse_route
 
 # State inventories mark the carriageway that runs against the mileposts as non-cardinal.
-_SECOND_CARRIAGEWAY = re.compile(r"(?i)[ _-]+\(?(nc|non[ -]?cardinal)\)?$")
+_SECOND_CARRIAGEWAY = r"(?i)[ _-]+\(?(nc|non[ -]?cardinal)\)?$"
 # These make another road of it, however close it runs.
 _ANOTHER_ROAD = re.compile(
     r"(?i)\b(front|serv|svr|sv\b|acc|ramp|rmp|spur|conn|bus|alt|old|upper|lower|lane|trail|path)"
@@ -29,11 +30,11 @@ def without_carriageway_suffixes(lines: gpd.GeoDataFrame, *, median_m: float) ->
     others whose name has the same start.
     """
     codes, distinct = pd.factorize(lines["name"])
-    names = [_SECOND_CARRIAGEWAY.sub("", name) for name in distinct.tolist()]
+    names: list[str] = replaced(pd.Series(distinct, dtype="str"), _SECOND_CARRIAGEWAY, "").tolist()
     stems = [_stem(name) for name in names]
     key, family = (pd.factorize(pd.Series([*map(street_key, n), None]))[0] for n in (names, stems))
     has_suffix = (
-        np.append(np.array(names) != np.array(stems), False)
+        np.append(np.array(names, object) != np.array(stems, object), False)
         & (np.bincount(family + 1)[family + 1] > 1)
     )[codes]
     rows = np.flatnonzero(has_suffix)

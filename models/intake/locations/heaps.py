@@ -27,17 +27,9 @@ def in_heaps(roads: Roads, crashes: pd.DataFrame) -> np.ndarray:
         return heaped
     suspects, point = crashes.iloc[rows], point[rows]
     road = suspects["street"].fillna(suspects["route"])
-    named = roads.named_by(suspects, "street", "route")
-    named["point"] = point[named["crash"]]
-    at = np.unique(named["point"])
-    spots = np.asarray(shapely.points(np.real(places[at]), np.imag(places[at])))
-    spot, line = (
-        roads.lines.sindex.query(spots, "dwithin", distance=_NEAR_M) if len(at) else (at, at)
-    )
-    near = pd.DataFrame({"point": at[spot], "line": line}).merge(roads.entries, on="line")
-    here = named.merge(near[["point", "road"]].drop_duplicates(), on=["point", "road"])["crash"]
-    is_here = np.isin(np.arange(len(rows)), here)
-    is_elsewhere = np.isin(np.arange(len(rows)), named["crash"]) & ~is_here
+    is_here, is_elsewhere = np.zeros((2, len(rows)), bool)
+    if road.notna().any():
+        is_here, is_elsewhere = _where_named(roads, suspects, point, np.asarray(places))
     agree, disagree = (np.bincount(point, flag, len(size)) for flag in (is_here, is_elsewhere))
     streets = road[is_elsewhere].groupby(point[is_elsewhere]).nunique().reindex(range(len(size)))
 
@@ -49,3 +41,20 @@ def in_heaps(roads: Roads, crashes: pd.DataFrame) -> np.ndarray:
         is_default |= dwarfs & (agree <= size / 2) & ~(one_road & (disagree <= size / 2))
     heaped[rows] = is_default[point]
     return heaped
+
+
+def _where_named(
+    roads: Roads, crashes: pd.DataFrame, point: np.ndarray, places: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Mark the crashes that name a road near their point, and those that name only others."""
+    named = roads.named_by(crashes, "street", "route")
+    named["point"] = point[named["crash"]]
+    at = np.unique(named["point"])
+    spots = np.asarray(shapely.points(np.real(places[at]), np.imag(places[at])))
+    spot, line = (
+        roads.lines.sindex.query(spots, "dwithin", distance=_NEAR_M) if len(at) else (at, at)
+    )
+    near = pd.DataFrame({"point": at[spot], "line": line}).merge(roads.entries, on="line")
+    here = named.merge(near[["point", "road"]].drop_duplicates(), on=["point", "road"])["crash"]
+    is_here = np.isin(np.arange(len(crashes)), here)
+    return is_here, np.isin(np.arange(len(crashes)), named["crash"]) & ~is_here

@@ -22,16 +22,17 @@ _TURN_DEGREES = 120.0
 
 
 class Roads:
-    """The names of some single lines.
-
-    entries: a row for each name of each line: `line`, `road` (its key's number) and `side`.
-    """
+    """The names of some single lines."""
 
     def __init__(self, lines: gpd.GeoDataFrame) -> None:
         self.lines = lines
-        names = names_of_lines(lines)
+
+    @cached_property
+    def entries(self) -> pd.DataFrame:
+        """A row for each name of each line: `line`, `road` (its key's number) and `side`."""
+        names = names_of_lines(self.lines)
         entries = names.assign(road=key_codes(names["name"]), side=sides(names["name"]))
-        self.entries = entries[entries["road"] >= 0].drop_duplicates(["line", "road"])
+        return entries[entries["road"] >= 0].drop_duplicates(["line", "road"])
 
     def match(self, recorded: Sequence[str]) -> pd.DataFrame:
         """Return the roads that each name may be: `recorded` (its position), `road`, `cost`."""

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
+from ..files.text import contains, matches
 from .names import core_key, core_words, has_type, is_type, split_names, street_key
 from .routes import INTERSTATE, NAMES_KEPT, parse_route
 
@@ -20,22 +21,38 @@ _RAMP_WORDS = re.compile(r"(?i) (?:to|from|fr|(?:on|off|exit|entrance)[ -]?ramp|
 _NUMBERED_RAMP = re.compile(r"(?i)(\D+\d+)\b.* (?:on|off)$")
 _RAMP = re.compile(r"(?i)\b((on|off)?ramp|rmp)\b(?! (rd|road|st)\b)| ra$")
 _HOUSE_NUMBER = re.compile(r"(?i)^\d+[a-z]?(?:-\d+)? (?:(?:block|blk)\.? (?:of )?)?")
+# The name of every ramp and freeway has one of these, and few other names do.
+_SIGN_OF_HIGHWAY = (
+    r"(?i)ramp|rmp| (exit|to|from|fr|on|off|ra)\b|f\PL*(w\PL*y|r\PL*w\PL*y|reeway)"
+    r"|(^|\PL)i([hsr]|sth|nterstate)?(\PL|$)|[^\x00-\x7f]"
+)
 _ROWS_AT_ONCE = 500
+
+
+def forget_names() -> None:
+    """Free what was worked out of each name, which for a state is hundreds of megabytes."""
+    for function in (parse_route, street_key, core_key, has_type, main_road):
+        function.cache_clear()
 
 
 def names_of_lines(lines: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each name that each line has: `line` (its position) and `name`."""
     listed = lines["name"].fillna("") + ";" + lines["other_names"].fillna("")
     codes, distinct = pd.factorize(listed)
-    names = pd.DataFrame(
+    texts = pd.Series(distinct, dtype="str")
+    # Most lines have one name, with nothing in it to take apart.
+    is_plain = matches(texts, r"[\pL\pN]([^;/(-]*[\pL\pN])?;")
+    plain = pd.DataFrame({"code": np.flatnonzero(is_plain), "name": texts[is_plain].str[:-1]})
+    others = pd.DataFrame(
         [
             (code, spelling)
-            for code, text in enumerate(distinct.tolist())
+            for code, text in texts[~is_plain].items()
             for name in split_names(text)
             for spelling in dict.fromkeys([name, *_parts(name)])
         ],
         columns=["code", "name"],
     ).astype({"code": int, "name": "str"})
+    names = pd.concat([plain, others])
     rows = pd.DataFrame({"line": np.arange(len(lines)), "code": codes})
     return rows.merge(names, on="code")[["line", "name"]]
 
@@ -48,6 +65,11 @@ def main_road(recorded: str) -> str:
     if (numbered := _NUMBERED_RAMP.match(bare)) and parse_route(numbered[1]):
         return numbered[1]
     return head if parse_route(head) or has_type(head) else bare or recorded
+
+
+def may_name_a_highway(texts: pd.Series) -> np.ndarray:
+    """Rule out, all at once, most of the texts that hold no name of a ramp or a freeway."""
+    return contains(texts, _SIGN_OF_HIGHWAY)
 
 
 def is_ramp_name(name: str) -> bool:
@@ -151,7 +173,7 @@ def _squashed(name: str) -> str:
 
 def _parts(name: str) -> list[str]:
     """Return both names of "Mound Dr - Sterling Byp", "Main St/US 60" or "Main St (US 60)"."""
-    if not any(mark in name for mark in "-/("):
+    if "-" not in name and "/" not in name and "(" not in name:
         return []
     name = _SHARED_ROUTES.sub(r"\1\2 - \1\3", name)
     parts = [

@@ -101,16 +101,19 @@ def street_names(cells: pd.DataFrame, roles: Roles, is_expressway: np.ndarray) -
     listed = _joined([_listed(cells[column]) for column in roles["name"]], " ", cells.index)
     others = [_listed(cells[column]) for column in roles["other_names"]]
     others += [route_text(cells[column]) for column in roles["route"]]
-    codes, distinct = pd.factorize(_joined([listed, *others], ";", cells.index))
+    every = _joined([listed, *others], ";", cells.index)
+    several = contains(every, ";")
+    codes, distinct = pd.factorize(every.where(several))
     texts = distinct.tolist()
     variant, kinds = pd.factorize(np.where(codes < 0, -1, 2 * codes + is_expressway))
     chosen = [
         by_preference(texts[kind // 2], expressway=bool(kind % 2)) if kind >= 0 else []
         for kind in kinds
     ]
+    preferred = spread([names[0] if names else None for names in chosen], variant, cells.index)
     return pd.DataFrame(
         {
-            "name": spread([names[0] if names else None for names in chosen], variant, cells.index),
+            "name": every.mask(several, preferred),
             "other_names": spread(
                 [";".join(names[1:]) or None for names in chosen], variant, cells.index
             ),

@@ -28,6 +28,7 @@ _SYSTEMS = {
     "m": "m",
 }
 _SIDE = r"(?:[nsew]|[nsew] ?b|(?:north|south|east|west)(?: ?bound)?|nc|fwy|freeway|hwy|highway)"
+_DIGIT, _WORD = re.compile(r"\d"), re.compile(r"[^\W_]+")
 _ROUTE = re.compile(
     rf"(?:{_SIDE} )??(?:"
     + "|".join(f"(?P<{system}>{pattern})" for system, pattern in _SYSTEMS.items())
@@ -46,7 +47,7 @@ class Route(NamedTuple):
 @lru_cache(maxsize=NAMES_KEPT)
 def parse_route(name: str) -> Route | None:
     """Return the route that a name is, or None if it is anything more or else."""
-    found = _ROUTE.fullmatch(" ".join(re.findall(r"[^\W_]+", name.casefold())))
+    found = _DIGIT.search(name) and _ROUTE.fullmatch(" ".join(_WORD.findall(name.casefold())))
     if not found:
         return None
     system = next(system for system in _SYSTEMS if found[system])

@@ -26,16 +26,18 @@ def without_stray_vertices(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if not is_long.any():
         return shapes, had_stray
 
-    node = pd.factorize(xy @ np.array([1, 1j]))[0]
     # Only the ends of long edges can be stray, so only the edges that meet them matter.
-    suspect = np.isin(node, node[np.concatenate([edge[is_long], edge[is_long] + 1])])
+    place = xy @ np.array([1, 1j])
+    ends = pd.Index(place[np.concatenate([edge[is_long], edge[is_long] + 1])]).unique()
+    node = ends.get_indexer(pd.Index(place))
+    suspect = node >= 0
     meets = suspect[edge] | suspect[edge + 1]
     edge, length_m = edge[meets], length_m[meets]
     here, there = np.concatenate([edge, edge + 1]), np.concatenate([edge + 1, edge])
     edges = pd.DataFrame(
         {"vertex": here, "metres": np.tile(length_m, 2), "x": xy[there, 0], "y": xy[there, 1]}
     )
-    around = edges.groupby(node[here]).agg(["min", "max"])
+    around = edges[suspect[here]].groupby(node[here][suspect[here]]).agg(["min", "max"])
     shortest_m = around["metres"]["min"].to_numpy()
     spread_m = np.hypot(*((around[c]["max"] - around[c]["min"]).to_numpy() for c in "xy"))
     # A spike goes far out, and comes back to where it left.

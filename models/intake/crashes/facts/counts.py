@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import cache
 
 import pandas as pd
-from rapidfuzz.distance import OSA
 
 from ...files.columns import Roles, cut_off
 from ...files.numbers import parse_counts
@@ -96,7 +95,13 @@ def heading_tags(heading: str, cut: bool = False) -> frozenset[str]:
 def _respelt(word: str) -> str:
     if word in _words():
         return word
-    return next((right for right in _OFTEN_MISSPELT if OSA.distance(word, right) == 1), word)
+    # A slip swaps one letter at most. Few headings come that close, and rapidfuzz is slow to load.
+    alike = [right for right in _OFTEN_MISSPELT if len(set(word) ^ set(right)) <= 2]
+    if not alike:
+        return word
+    from rapidfuzz.distance import OSA
+
+    return next((right for right in alike if OSA.distance(word, right) == 1), word)
 
 
 @cache
