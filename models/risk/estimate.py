@@ -1,6 +1,7 @@
 """Uncertain totals, each taken to be gamma distributed with a known mean and variance."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import brentq
@@ -11,6 +12,11 @@ from ..schema.array_tools import ratio
 # Quantiles are read from a table of shapes, which is far quicker than solving for each.
 _SHAPES = np.geomspace(1e-3, 1e8, 2000)
 _CUTOFF_SAMPLE = 10_000
+
+
+@lru_cache(maxsize=16)
+def _quantile_over_mean(probability: float) -> np.ndarray:
+    return gammaincinv(_SHAPES, probability) / _SHAPES
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,7 @@ class Estimate:
         """Return the central interval, widened to reach the mean where it is very skewed."""
         shape = np.log(self._shape)
         low, high = (
-            self.mean * np.interp(shape, np.log(_SHAPES), gammaincinv(_SHAPES, tail) / _SHAPES)
+            self.mean * np.interp(shape, np.log(_SHAPES), _quantile_over_mean(tail))
             for tail in ((1 - level) / 2, (1 + level) / 2)
         )
         ends = np.array([low, self.mean, high])

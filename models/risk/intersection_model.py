@@ -62,8 +62,6 @@ def fit_intersections(
         standardised(np.bincount(at, network.column("divided")[segment]) > 0, "a divided street"),
     ]
     street = [covariate for covariate in street if covariate.values.any()]
-    # A second round of sampling would double the run and move no rank.
-    settings = settings if settings.fit == "sample" else settings.changed(fit="approximate")
     crashes, each = counts.per("site"), np.ones(len(rank))
     pooled = fit_sites(crashes, each, street, [], pooled=None, settings=settings)
     share = pooled.mu / pooled.mu.sum()

@@ -8,8 +8,6 @@ from ..schema.errors import FitError
 from ..schema.settings import ModelSettings
 from . import stan_runner
 
-# Up to this many sites, sampling takes about a second.
-MOST_SAMPLED_SITES = 3000
 # Beyond this many, a weighted sample of the sites fixes the coefficients well enough.
 MOST_FITTED_SITES, SITES_IN_SAMPLE = 20_000, 8000
 LOG_K_PRIOR = (0.5, 1.0)
@@ -31,18 +29,19 @@ def fit_regression(
     y: np.ndarray,
     log_exposure: np.ndarray,
     *,
+    weight: np.ndarray,
     prior_mean: np.ndarray,
     prior_sd: np.ndarray,
     settings: ModelSettings,
 ) -> Regression:
-    """Fit log mu = log_exposure + x b. Raises FitError if no mode is found.
+    """Fit log mu = log_exposure + x b, where a row stands for `weight` sites.
 
     `b` and `k` are the posterior mode, so that no rank depends on the seed or the engine. The
-    spread about the mode comes from sampling where that is affordable.
+    spread about the mode is that of a normal approximation, unless the settings ask for sampling.
+    Raises FitError if no mode is found.
     """
-    rows, weight = _fitted_sites(y, np.exp(log_exposure + x @ prior_mean))
     # Sampling magnifies the last digit of its input, so noise from reprojection is rounded away.
-    x, y, log_exposure = x[rows].round(3), y[rows].round(6), log_exposure[rows].round(3)
+    x, y, log_exposure = x.round(3), y.round(6), log_exposure.round(3)
     prior_mean = prior_mean.round(3)
     level, which = np.unique(y, return_inverse=True)
     centre, spread = np.append(prior_mean, LOG_K_PRIOR[0]), np.append(prior_sd, LOG_K_PRIOR[1])
@@ -73,7 +72,7 @@ def fit_regression(
     if not np.isfinite(covariance).all():
         raise FitError("Stan found no finite estimate for the systemic model.")
     method, warning = "posterior mode with a normal approximation", None
-    if settings.fit == "sample" or (settings.fit == "auto" and len(y) <= MOST_SAMPLED_SITES):
+    if settings.fit == "sample":
         root = np.linalg.cholesky(covariance)
         data |= {"centre": centre, "root": root}
         draws = stan_runner.sample(
@@ -88,7 +87,7 @@ def fit_regression(
     return Regression(centre[:-1], covariance[:-1, :-1], float(np.exp(centre[-1])), method, warning)
 
 
-def _fitted_sites(y: np.ndarray, guess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def fitted_sites(y: np.ndarray, guess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the rows to fit and their weights, favouring sites with crashes or likely to be."""
     if len(y) <= MOST_FITTED_SITES:
         return np.arange(len(y)), np.ones(len(y))

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
@@ -82,6 +82,15 @@ def runner_notices(runner: Runner) -> list[str]:
     if folder and (fault := _cmdstan_fault(folder)):
         return [f"The models were fitted with stanli and not CmdStan, because {fault}."]
     return []
+
+
+def prepare(programs: Iterable[str], runner: Runner) -> None:
+    """Load stanli and compile programs ahead of their use. CmdStan keeps its own on disk."""
+    if chosen_runner(runner) == "stanli":
+        from .stanli_engine import compiled
+
+        for program in programs:
+            compiled(PROGRAMS / f"{program}.stan")
 
 
 def sample(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pydantic_core
 import stanli
 from scipy.optimize import minimize
 
@@ -87,13 +88,16 @@ def approximate(
 
 
 @cache
-def _compiled(file: Path) -> str:
+def compiled(file: Path) -> str:
+    """Return a program in the form that stanli runs."""
     with _COMPILER:
         return stanli.stan_to_mir(file.read_text(encoding="utf-8"))
 
 
 def _model(file: Path, data: Mapping[str, Any], seed: int) -> Any:
-    return stanli.Model(mir=_compiled(file), data=dict(data), seed=seed)
+    # stanli would use the json module, which takes longer than the fit, and holds up other threads.
+    text = pydantic_core.to_json(dict(data), fallback=lambda array: array.tolist()).decode()
+    return stanli.Model(mir=compiled(file), data=text, seed=seed)
 
 
 def _variables(fit: Any) -> dict[str, np.ndarray]:

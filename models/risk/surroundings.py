@@ -27,9 +27,10 @@ class Surroundings:
     def of(cls, network: Network) -> "Surroundings":
         corridor = network.column("corridor_id")
         xy = network.segments[["x", "y"]].to_numpy()
-        a, b = KDTree(xy, balanced_tree=False).query_pairs(AREA_M, output_type="ndarray").T
+        tree = KDTree(xy, balanced_tree=False)
+        a, b = tree.query_pairs(AREA_M, output_type="ndarray").astype(np.int32).T
         apart = corridor[a] != corridor[b]
-        a, b = a[apart].astype(np.int32), b[apart].astype(np.int32)
+        a, b = a[apart], b[apart]
         x, y = np.ascontiguousarray(xy.T)
         squared_m = (x[a] - x[b]) ** 2 + (y[a] - y[b]) ** 2
 

@@ -28,6 +28,12 @@ def runs(*keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.flatnonzero(new), np.flatnonzero(np.roll(new, -1))
 
 
+def distinct(values: np.ndarray | pd.Series) -> np.ndarray:
+    """Return the different values in order. `np.unique` hashes integers, which is far slower."""
+    ordered = np.sort(values)
+    return ordered[changes(ordered)]
+
+
 def best_rows(group: np.ndarray, *costs: np.ndarray) -> np.ndarray:
     """Return each group's row of least cost, in group order. Later costs break ties."""
     order = np.lexsort((*costs[::-1], group))
@@ -76,8 +82,11 @@ def nearest_marked(marked: np.ndarray, group: np.ndarray) -> tuple[np.ndarray, n
 
 def ratio(top: np.ndarray | float, bottom: np.ndarray | float) -> np.ndarray:
     """Divide, giving zero where the divisor is zero."""
-    top, bottom = np.broadcast_arrays(np.asarray(top, dtype=float), bottom)
-    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom != 0)
+    top, is_divisor = np.asarray(top, dtype=float), np.asarray(bottom) != 0
+    if is_divisor.all():
+        return np.asarray(top / bottom)
+    zeros = np.zeros(np.broadcast_shapes(top.shape, is_divisor.shape))
+    return np.divide(top, bottom, out=zeros, where=is_divisor)
 
 
 def class_ranks(classes: pd.Series) -> np.ndarray:

@@ -47,12 +47,18 @@ class NamedArray:
 
     def only(self, severities: Sequence[Severity]) -> NamedArray:
         """Return the sum of some severities, without the severity axis."""
-        axis, places = self._position("severity"), [_place("severity", s) for s in severities]
-        return NamedArray(self._without("severity"), self._values.take(places, axis).sum(axis))
+        by_severity = np.moveaxis(self._values, self._position("severity"), 0)
+        total = np.zeros(by_severity.shape[1:])
+        for severity in severities:
+            total += by_severity[_place("severity", severity)]
+        return NamedArray(self._without("severity"), total)
 
     def sum(self, *axes: Axis) -> NamedArray:
         """Add up along some axes."""
-        summed = self._values.sum(axis=tuple(map(self._position, axes)))
+        summed_up = {self._position(axis) for axis in axes}
+        every = range(len(self.axes))
+        # Along axes as short as modes and severities, this is several times quicker than `sum`.
+        summed = np.einsum(self._values, list(every), [at for at in every if at not in summed_up])
         return NamedArray(self._without(*axes), np.asarray(summed))
 
     def per(self, *axes: Axis) -> np.ndarray:

@@ -64,8 +64,13 @@ def fit_severity(observed: NamedArray, traits: list[Trait], settings: ModelSetti
 
 def _shares(log_odds: np.ndarray) -> np.ndarray:
     """Turn each row's log odds of passing each step, worst first, into its share at each level."""
-    at_least = np.cumprod(expit(log_odds)[:, ::-1], axis=1)[:, ::-1]
-    return np.diff(at_least, prepend=0, append=1, axis=1)
+    steps = log_odds.shape[1]
+    shares, reached = np.empty((len(log_odds), steps + 1)), np.ones(len(log_odds))
+    for step in reversed(range(steps)):
+        passed = reached * expit(log_odds[:, step])
+        shares[:, step + 1], reached = reached - passed, passed
+    shares[:, 0] = reached
+    return shares
 
 
 def _cells(

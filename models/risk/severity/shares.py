@@ -33,15 +33,14 @@ class SeverityShares:
 
     def split(self, expected: NamedArray) -> NamedArray:
         """Share out crashes by mode and site, so that they come to `totals`."""
-        crashes = expected.per(*BY_SITE)[:, :, None]
-        shares, totals = self.shares.per(*BY_SEVERITY), self.totals.per("mode", "severity")[:, None]
-
-        def to_totals(shares: np.ndarray) -> np.ndarray:
-            return shares * ratio(totals, crashes.transpose(0, 2, 1) @ shares)
-
-        for _ in range(3):
-            shares = _normalised(to_totals(shares))
-        return NamedArray(BY_SEVERITY, crashes * to_totals(shares))
+        split = np.zeros(self.shares.per(*BY_SEVERITY).shape)
+        for m, mode in enumerate(MODES):
+            crashes, totals = expected.of(mode).per("site"), self.totals.of(mode).per("severity")
+            shares = self.shares.of(mode).per("site", "severity")
+            for _ in range(3):
+                shares = _normalised(shares * ratio(totals, crashes @ shares))
+            split[m] = crashes[:, None] * shares * ratio(totals, crashes @ shares)
+        return NamedArray(BY_SEVERITY, split)
 
 
 def segment_shares(
@@ -55,9 +54,10 @@ def segment_shares(
     districts = Districts.of(network)
     traits = street_traits(network, around, districts, observed, expected.per("site"))
     fit = fit_severity(observed, traits, settings)
-    shares = _heed(fit.shares, observed, districts.neighbourhood)
-    shares = _heed(shares, observed, partial(_in_group, network.column("corridor_id")))
-    return SeverityShares(shares, _due(fit.shares, observed).sum("site"), fit.cv)
+    totals = _due(fit.shares, observed)
+    _heed(fit.shares, observed, districts.neighbourhood)
+    _heed(fit.shares, observed, partial(_in_group, network.column("corridor_id")))
+    return SeverityShares(fit.shares, totals, fit.cv)
 
 
 def intersection_shares(
@@ -72,10 +72,10 @@ def intersection_shares(
     meeting = tally(at, segment, weight[segment], (size, len(weight)))
     mixed = [meeting @ streets.shares.of(mode).per("site", "severity") for mode in MODES]
     shares = NamedArray(BY_SEVERITY, _normalised(np.array(mixed)))
-    shares = _heed(shares, observed, partial(_in_group, np.zeros(size, int)))
-    totals = _due(shares, observed).sum("site")
+    _heed(shares, observed, partial(_in_group, np.zeros(size, int)))
+    totals = _due(shares, observed)
     for group in (class_ranks(network.intersections["functional_class"]), np.arange(size)):
-        shares = _heed(shares, observed, partial(_in_group, group))
+        _heed(shares, observed, partial(_in_group, group))
     return SeverityShares(shares, totals, streets.cv)
 
 
@@ -93,21 +93,28 @@ def unrecorded_notices(observed: NamedArray, totals: NamedArray) -> list[str]:
     return [notice] if added else []
 
 
-def _heed(shares: NamedArray, observed: NamedArray, gather: Gather) -> NamedArray:
-    """Multiply each share by (recorded + a) / (due + a), of all modes, with a = PRIOR_CRASHES."""
-    recorded, due = (
-        crashes.per("severity", "site") for crashes in (observed, _due(shares, observed))
+def _heed(shares: NamedArray, observed: NamedArray, gather: Gather) -> None:
+    """Multiply each share, in place, by (recorded + a) / (due + a) of all modes.
+
+    Here a = PRIOR_CRASHES.
+    """
+    values = shares.per(*BY_SEVERITY)
+    recorded = observed.per("severity", "site")
+    due = np.einsum("mis,mi->si", values, observed.per(*BY_SITE))
+    values *= np.column_stack(
+        [
+            (gather(had) + PRIOR_CRASHES) / (gather(usual) + PRIOR_CRASHES)
+            for had, usual in zip(recorded, due, strict=True)
+        ]
     )
-    factor = [
-        (gather(had) + PRIOR_CRASHES) / (gather(usual) + PRIOR_CRASHES)
-        for had, usual in zip(recorded, due, strict=True)
-    ]
-    return NamedArray(BY_SEVERITY, _normalised(shares.per(*BY_SEVERITY) * np.transpose(factor)))
+    for of_mode in values:
+        of_mode[:] = _normalised(of_mode)
 
 
 def _due(shares: NamedArray, observed: NamedArray) -> NamedArray:
-    """Return how the recorded crashes would fall by these shares."""
-    return NamedArray(BY_SEVERITY, shares.per(*BY_SEVERITY) * observed.per(*BY_SITE)[:, :, None])
+    """Return how the recorded crashes would fall by these shares, by mode and severity."""
+    due = np.einsum("mis,mi->ms", shares.per(*BY_SEVERITY), observed.per(*BY_SITE))
+    return NamedArray(("mode", "severity"), due)
 
 
 def _in_group(group: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -115,4 +122,4 @@ def _in_group(group: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def _normalised(shares: np.ndarray) -> np.ndarray:
-    return ratio(shares, shares.sum(axis=-1, keepdims=True))
+    return ratio(shares, np.einsum("...i->...", shares)[..., None])

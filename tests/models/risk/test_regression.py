@@ -13,8 +13,12 @@ def fit(sites, **settings):
     exposure = rng.normal(0, 0.3, sites)
     y = rng.poisson(np.exp(exposure + x @ TRUE_B) * rng.gamma(TRUE_K, 1 / TRUE_K, sites))
     priors = {"prior_mean": np.zeros(3), "prior_sd": np.full(3, 2.0)}
+    rows, weight = regression.fitted_sites(y * 1.0, np.exp(exposure))
     return regression.fit_regression(
-        x, y * 1.0, exposure, settings=ModelSettings(**settings), **priors
+        *(x[rows], y[rows] * 1.0, exposure[rows]),
+        weight=weight,
+        settings=ModelSettings(**settings),
+        **priors,
     )
 
 
