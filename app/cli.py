@@ -1,6 +1,5 @@
 """The `streetrisk` command."""
 
-import ctypes
 import gc
 import io
 import os
@@ -13,6 +12,7 @@ from importlib.metadata import version
 import typer
 
 from ..models.schema.errors import OUT_OF_MEMORY, StreetRiskError
+from .memory import share_one_arena
 
 # Each is a module of commands/ whose `command` is a function or a Typer group.
 COMMANDS = (
@@ -32,15 +32,15 @@ COMMANDS = (
 )
 INPUT_ERROR_STATUS = 2
 # Read when the libraries load, here and in job processes. The matrices are too narrow to gain
-# from BLAS threads, and Arrow's own allocator cannot reuse memory that the rest has freed. Nor
-# can a thread, if glibc gives it an arena of its own.
+# from BLAS threads, and Arrow's own allocator cannot reuse memory that the rest has freed.
+# Pydantic would look through every installed package for plugins.
 LIBRARY_DEFAULTS = {
     "OPENBLAS_NUM_THREADS": "1",
     "ARROW_DEFAULT_MEMORY_POOL": "system",
-    "MALLOC_ARENA_MAX": "1",
+    "PYDANTIC_DISABLE_PLUGINS": "__all__",
 }
-# The number that glibc's mallopt knows MALLOC_ARENA_MAX by.
-_M_ARENA_MAX = -8
+# New objects between searches for garbage. At Python's 700, a large study spends seconds on them.
+_GARBAGE_THRESHOLD = 20_000
 
 
 def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
@@ -61,10 +61,7 @@ def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 
 def _set_library_defaults() -> None:
-    if sys.platform == "linux" and "MALLOC_ARENA_MAX" not in os.environ:
-        # This process has read its environment already. Not every C library has the call.
-        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-            mallopt(_M_ARENA_MAX, 1)
+    share_one_arena()
     for name, value in LIBRARY_DEFAULTS.items():
         os.environ.setdefault(name, value)
 
@@ -77,6 +74,7 @@ def _loading_libraries() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        gc.set_threshold(_GARBAGE_THRESHOLD)
         gc.enable()
 
 

@@ -15,6 +15,7 @@ from ...models.intake.mappings import with_mapping
 from ...models.schema.errors import InputError
 from ...models.schema.inputs import TOPICS
 from ...models.schema.settings import Settings
+from ..memory import return_free_memory
 from ..store.settings_file import load_config
 
 
@@ -162,4 +163,5 @@ class StagePrinter:
     def __call__(self, stage: str, done: float) -> None:
         if stage != self.stage:
             self.stage = stage
+            return_free_memory()
             print(f"[{done:4.0%}] {stage}", file=sys.stderr, flush=True)

@@ -13,6 +13,7 @@ import psutil
 
 from ...models.schema.errors import OUT_OF_MEMORY, StreetRiskError
 from ..logs import start_logging
+from ..memory import return_free_memory
 from ..store.study import Study
 from .records import fail_job, read_job, update_job
 
@@ -36,6 +37,7 @@ class Reporter:
     def __call__(self, stage: str, done: float) -> None:
         if stage not in self._stages[-1:]:
             self._stages = [*self._stages, stage]
+            return_free_memory()
         elif time.monotonic() - self._reported < REPORT_EVERY_S:
             return
         self._reported = time.monotonic()
