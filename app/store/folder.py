@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -69,7 +68,7 @@ def write_study(results: Results, out: Path, *, base: Path) -> Study:
     """Write results and copies of their inputs. An existing study keeps its documents."""
     study, settings = start_study(out, results.settings, base=base)
     summary = {**results.summary, "settings": settings.model_dump(mode="json")}
-    moved = replace(results, settings=settings, summary=summary)
+    moved = results.changed(settings=settings, summary=summary)
     study.commit_results(moved, asked=settings, adopt=True)
     sweep(study)
     return study

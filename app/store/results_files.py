@@ -2,8 +2,10 @@
 
 import io
 import json
+import struct
 import time
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +13,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyogrio
-import shapely
+from pyproj import CRS
 
 from ...models.intake.files.spatial_files import layer_names
+from ...models.schema.deferred import as_wkb
 from ...models.schema.dictionary import GEOMETRY_TYPES, LAYERS, as_declared
-from ...models.schema.results import Results
+from ...models.schema.results import Results, crs_of
 from ...models.schema.settings import Settings
 from ...models.schema.transit_columns import TRANSIT_LAYERS
 from .output_arrays import from_arrays, to_arrays
@@ -25,30 +29,27 @@ from .study import DETAILS_FILE, LAYERS_FILE, SUMMARY_FILE
 
 TABLES = ("assignments", "overlaps", "nearby")
 AREAS = ("zones", "boundary")
-_SHAPES_AT_ONCE = 20_000
+# WKB starts with 1 for little-endian, then 2 for a LineString or 5 for a MultiLineString, which
+# goes on with its number of parts.
+_WKB_LINE = struct.pack("<BI", 1, 2)
+_WKB_OF_ONE_LINE = struct.pack("<BII", 1, 5, 1)
+# The store flushes the finished file and discards an unfinished one, so SQLite need not guard it.
+# Large pages are a tenth quicker to write.
+_SQLITE_OPTIONS = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_PRAGMA": "page_size=16384"}
 
 
 def write_results(results: Results, folder: Path) -> None:
     """Write the three files into a folder. The study store makes this atomic."""
     started = time.perf_counter()
-    (folder / LAYERS_FILE).unlink(missing_ok=True)
-    # The store flushes the finished file and discards an unfinished one, so SQLite need not.
-    pyogrio.set_gdal_config_options({"OGR_SQLITE_SYNCHRONOUS": "OFF"})
-    layers = {name: getattr(results, name) for name in LAYERS} | results.transit_layers
-    for name, layer in layers.items():
-        write_layer(layer, folder / LAYERS_FILE, name, GEOMETRY_TYPES[name])
-    with zipfile.ZipFile(folder / DETAILS_FILE, "w") as details:
-        for name in (*TABLES, *AREAS):
-            if (table := getattr(results, name)) is not None:
-                buffer = io.BytesIO()
-                table.to_parquet(buffer)
-                details.writestr(f"{name}.parquet", buffer.getvalue())
-        for name, array in to_arrays(results.output).items():
-            with details.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.save(member, array, allow_pickle=False)
-    seconds = results.summary.get("seconds", {}) | {
-        "write": round(time.perf_counter() - started, 3)
-    }
+    with ThreadPoolExecutor(1) as pool:
+        details = pool.submit(_write_details, results, folder / DETAILS_FILE)
+        making = _write_layers(results, folder / LAYERS_FILE)
+        details.result()
+    # Making the layers is part of the analysis, although it waits until now.
+    seconds = dict(results.summary.get("seconds", {}))
+    if "analyze" in seconds:
+        seconds["analyze"] = round(seconds["analyze"] + making, 3)
+    seconds["write"] = round(time.perf_counter() - started - making, 3)
     summary = results.summary | {
         "seconds": seconds,
         "settings": results.settings.model_dump(mode="json", exclude_none=True),
@@ -57,33 +58,68 @@ def write_results(results: Results, folder: Path) -> None:
     (folder / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8")
 
 
-def write_layer(layer: gpd.GeoDataFrame, file: Path, name: str, geometry_type: str) -> None:
-    """Add one layer to a GeoPackage."""
-    columns = pa.table({name: pa.array(layer[name]) for name in layer.columns.drop("geometry")})
-    shapes = _as_wkb(layer.geometry.to_numpy(), multi=geometry_type.startswith("Multi"))
+def _write_details(results: Results, file: Path) -> None:
+    with zipfile.ZipFile(file, "w") as details:
+        for name in (*TABLES, *AREAS):
+            if (table := getattr(results, name)) is not None:
+                buffer = io.BytesIO()
+                table.to_parquet(buffer)
+                details.writestr(f"{name}.parquet", buffer.getvalue())
+        for name, array in to_arrays(results.output).items():
+            with details.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
+
+
+def _write_layers(results: Results, file: Path) -> float:
+    """Write the layers one at a time. Return the seconds spent making those that were Deferred."""
+    file.unlink(missing_ok=True)
+    pyogrio.set_gdal_config_options(_SQLITE_OPTIONS)
+    making = 0.0
+    for name in LAYERS:
+        asked = time.perf_counter()
+        layer = results.borrowed(name)
+        making += time.perf_counter() - asked
+        _write_layer(layer, file, name, crs_of(results.hin))
+        del layer
+    for name, layer in results.transit_layers.items():
+        _write_layer(layer, file, name, crs_of(layer))
+    return making
+
+
+def _write_layer(layer: pd.DataFrame, file: Path, name: str, crs: CRS) -> None:
+    """Add one layer, which may be packed, to a GeoPackage."""
+    is_packed = not isinstance(layer, gpd.GeoDataFrame)
+    shapes = pa.array(layer["geometry"]) if is_packed else as_wkb(layer["geometry"].to_numpy())
+    columns = {column: pa.array(layer[column]) for column in layer.columns.drop("geometry")}
+    table = pa.table(columns | {"geometry": shapes})
+    # GDAL would make a list of allowed values of each category.
+    schema = pa.schema(
+        field.with_type(pa.large_string()) if pa.types.is_dictionary(field.type) else field
+        for field in table.schema
+    )
+    batches = (batch.cast(schema) for batch in table.to_batches())
+    if GEOMETRY_TYPES[name] == "MultiLineString":
+        batches = map(_with_multipart_lines, batches)
     pyogrio.write_arrow(
-        columns.append_column("geometry", shapes),
+        pa.RecordBatchReader.from_batches(schema, batches),
         file,
         layer=name,
         driver="GPKG",
-        geometry_type=geometry_type,
+        geometry_type=GEOMETRY_TYPES[name],
         geometry_name="geometry",
-        crs=layer.crs and layer.crs.to_string(),
+        crs=crs.to_string(),
         # Older desktop GIS programs warn about later versions.
         dataset_options={"VERSION": "1.2"},
     )
 
 
-def _as_wkb(shapes: np.ndarray, *, multi: bool) -> pa.ChunkedArray:
-    """Encode a few shapes at a time, since copies of a whole layer would set the peak of memory."""
-    chunks = []
-    for start in range(0, len(shapes), _SHAPES_AT_ONCE):
-        chunk = shapes[start : start + _SHAPES_AT_ONCE].copy()
-        single = np.flatnonzero(shapely.get_type_id(chunk) == shapely.GeometryType.LINESTRING)
-        if multi and len(single):
-            shapely.multilinestrings(chunk[single], indices=single, out=chunk)
-        chunks.append(pa.array(shapely.to_wkb(chunk), pa.binary()))
-    return pa.chunked_array(chunks, pa.binary())
+def _with_multipart_lines(batch: pa.RecordBatch) -> pa.RecordBatch:
+    """Make each LineString a MultiLineString. In WKB, that only puts a header before it."""
+    shapes = batch["geometry"]
+    multipart = pc.binary_join_element_wise(_WKB_OF_ONE_LINE, shapes, b"")
+    is_line = pc.equal(pc.binary_slice(shapes, 0, len(_WKB_LINE)), _WKB_LINE)
+    shapes = pc.if_else(is_line, multipart, shapes)
+    return batch.set_column(batch.schema.get_field_index("geometry"), "geometry", shapes)
 
 
 def read_results(folder: Path) -> Results:

@@ -91,7 +91,7 @@ def hin_from_segments(
     """Describe any set of segments as a High Injury Network, leaving out those not `within`."""
     corridor, miles = (results.segments[c].to_numpy() for c in ("corridor_id", "miles"))
     allowed = np.flatnonzero(results.within if within is None else within)
-    sites = np.intersect1d(np.fromiter(segment_ids, dtype=int), allowed)
+    sites = allowed[np.isin(allowed, np.fromiter(segment_ids, dtype=int))]
     entry = np.cumsum(changes(corridor[sites], sites - np.arange(len(sites)))) - 1
     share = float(miles[sites].sum() / miles.sum())
     entries = describe_stretches(results, sites, entry, settings.mode, settings.method, share=share)

@@ -1,20 +1,21 @@
 """Where a model's fatal and serious crashes are expected: between junctions, or at them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from ..risk.totals import intersection_parts
-from ..schema.array_tools import best_rows, class_ranks, group_min
-from ..schema.named_array import BY_SEVERITY, NamedArray
+from ..risk.totals import share_at_intersections
+from ..schema.array_tools import class_ranks, distinct, group_min
 from ..schema.results import Results
 from ..schema.vocabulary import (
     CLASSES,
     FATAL_OR_SERIOUS,
     METRES_PER_FOOT,
-    MODES,
     SEVERITIES,
     Method,
     ModeOrAll,
+    Severity,
     modes_of,
 )
 from .hin_growth import Stakes
@@ -34,8 +35,8 @@ def stakes_of(results: Results, mode: ModeOrAll, method: Method, allowed: np.nda
     past crash does not make a junction dangerous.
     """
     size = len(results.segments)
-    expected = _expected_harm(results, mode, method) * allowed[:, None]
-    harm = NamedArray(BY_SEVERITY, expected).per("site")
+    counted = _severities_to_cover(results, mode, method)
+    harm = results.expected(mode, method).only(counted).per("site") * allowed
     crash, segment, share = _recorded(results, mode)
     evidence = np.bincount(segment, share, size) + PRIOR_CRASHES
 
@@ -44,9 +45,15 @@ def stakes_of(results: Results, mode: ModeOrAll, method: Method, allowed: np.nda
     at_spot = spot_of_crash[crash] >= 0
     by_record = (share * harm[segment] / evidence[segment])[at_spot]
 
-    intersection, approach, parts = intersection_parts(results)
-    at_approach = NamedArray(BY_SEVERITY, parts * expected[:, approach]).per("site")
-    by_model = at_approach * PRIOR_CRASHES / evidence[approach]
+    approaches = results.output.approaches
+    intersection, approach = approaches.intersection, approaches.segment
+    at_approach = sum(
+        share_at_intersections(results, one, severity)
+        * results.expected(one, method).only([severity]).per("site")[approach]
+        for one in modes_of(mode)
+        for severity in counted
+    )
+    by_model = at_approach * allowed[approach] * PRIOR_CRASHES / evidence[approach]
     reaches = _reaches_centre(results)
 
     moved = np.bincount(segment[at_spot], by_record, size) + np.bincount(approach, by_model, size)
@@ -66,19 +73,15 @@ def stakes_of(results: Results, mode: ModeOrAll, method: Method, allowed: np.nda
     )
 
 
-def _expected_harm(results: Results, mode: ModeOrAll, method: Method) -> np.ndarray:
-    """Return the crashes to cover, by mode, segment and severity: the fatal and serious, if any."""
+def _severities_to_cover(results: Results, mode: ModeOrAll, method: Method) -> Sequence[Severity]:
+    """Return the fatal and serious, if any are expected, and else all."""
     has_serious = results.expected(mode, method).only(FATAL_OR_SERIOUS).any()
-    counted = np.isin(SEVERITIES, FATAL_OR_SERIOUS if has_serious else SEVERITIES)
-    expected = np.zeros((len(MODES), len(results.segments), len(SEVERITIES)))
-    for one in modes_of(mode):
-        expected[MODES.index(one)] = results.expected(one, method).per("site", "severity") * counted
-    return expected
+    return FATAL_OR_SERIOUS if has_serious else SEVERITIES
 
 
 def _recorded(results: Results, mode: ModeOrAll) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the crash, segment and share of each assignment of a mode's crashes."""
-    of_mode = results.crashes["mode"].isin(modes_of(mode)).to_numpy()
+    of_mode = results.borrowed("crashes")["mode"].isin(modes_of(mode)).to_numpy()
     rows = results.assignments[of_mode[results.assignments["crash"].to_numpy()]]
     return rows["crash"].to_numpy(), rows["segment_id"].to_numpy(), rows["share"].to_numpy()
 
@@ -89,35 +92,35 @@ def _shared_spots(results: Results) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     Returns each crash's spot or -1, and the pairs of spot and segment. A street beside or beneath
     an expressway is not in reach of the expressway's crashes, nor the reverse.
     """
-    size, spot_of_crash = len(results.segments), np.full(len(results.crashes), -1)
+    size, crashes = len(results.segments), len(results.borrowed("crashes"))
+    spot_of_crash = np.full(crashes, -1)
     if results.nearby is None:
         return spot_of_crash, np.zeros(0, dtype=int), np.zeros(0, dtype=int)
     is_expressway = class_ranks(results.segments["functional_class"]) == CLASSES.index("Expressway")
     own = results.assignments[["crash", "segment_id"]]
-    on_expressway = np.zeros(len(results.crashes), dtype=bool)
+    on_expressway = np.zeros(crashes, dtype=bool)
     on_expressway[own["crash"]] = is_expressway[own["segment_id"]]
     near = results.nearby
     same_level = is_expressway[near["segment_id"]] == on_expressway[near["crash"]]
     in_reach = near["metres"] <= results.settings.network.join_feet * METRES_PER_FOOT
     pairs = pd.concat([own, near.loc[same_level & in_reach, ["crash", "segment_id"]]])
-    crash, segment = np.divmod(np.unique(pairs["crash"] * size + pairs["segment_id"]), size)
+    crash, segment = np.divmod(distinct(pairs["crash"] * size + pairs["segment_id"]), size)
     several = np.bincount(crash)[crash] > 1
     crash, segment = crash[several], segment[several]
 
     # Equal sets of segments have equal sums of their hashes.
-    signature = np.zeros(len(results.crashes), dtype=np.uint64)
+    signature = np.zeros(crashes, dtype=np.uint64)
     np.add.at(signature, crash, pd.util.hash_array(segment + 1))
     spot = pd.factorize(signature[crash])[0]
     spot_of_crash[crash] = spot
-    distinct = best_rows(spot * size + segment)
-    return spot_of_crash, spot[distinct], segment[distinct]
+    return spot_of_crash, *np.divmod(distinct(spot * size + segment), size)
 
 
 def _reaches_centre(results: Results) -> np.ndarray:
     """Tell which approaches run up to their intersection. Each street there has at least one."""
     approaches = results.output.approaches
     corridor = results.segments["corridor_id"].to_numpy()[approaches.segment]
-    street = pd.factorize(approaches.intersection * len(results.corridors) + corridor)[0]
+    street = pd.factorize(approaches.intersection * len(results.segments) + corridor)[0]
     longest_m = -group_min(street, -approaches.metres)
     radius_m = results.settings.network.intersection_feet * METRES_PER_FOOT
     return approaches.metres >= np.minimum(longest_m, radius_m - REACHED_M)

@@ -43,7 +43,8 @@ def score_corridors(results: Results, mode: ModeOrAll, method: Method) -> gpd.Ge
     sites = counted_segments(results)
     corridor = results.segments["corridor_id"].to_numpy()[sites]
     table = score_stretches(results, sites, corridor, mode, method, whole_corridors=True)
-    if results.within.all():
+    # A new fit has not named its corridors yet.
+    if results.within.all() and len(results.corridors):
         return results.corridors[list(CORRIDOR_IDENTITY)].join(table)
     return name_stretches(results.segments, sites, corridor).join(table)
 

@@ -17,6 +17,8 @@ CORRIDOR_IDENTITY = (
 )
 _SHORTEST_BY_MILEPOST = 0.15
 _LONGEST_NEAR_MILES = 0.35
+# As Python objects, the facts of a state's corridors would set the peak of memory.
+_ROWS_AT_ONCE = 10_000
 _OPPOSITE = {"north": "south", "south": "north", "east": "west", "west": "east"}
 
 
@@ -103,10 +105,12 @@ def _places(
             heading=_sides(shapes[last], shapes[first]),
         )
     )
-    return [
-        _place(_Stretch(*row))
-        for row in zip(*(facts[f].tolist() for f in _Stretch._fields), strict=True)
-    ]
+    places = []
+    for start in range(0, len(facts), _ROWS_AT_ONCE):
+        some = facts.iloc[start : start + _ROWS_AT_ONCE]
+        rows = zip(*(some[field].tolist() for field in _Stretch._fields), strict=True)
+        places += map(_place, map(_Stretch._make, rows))
+    return places
 
 
 def _place(stretch: _Stretch) -> str:

@@ -1,5 +1,6 @@
 """The systemic model: a gamma-Poisson model whose prior is learned from the study's streets."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,8 +60,8 @@ class SystemicFit:
     def output(self, severity: SeverityShares, outlook: Outlook, years: float) -> SystemicOutput:
         """Turn the fit into crashes a year from now on, by severity."""
         reasons = tuple(dict.fromkeys(r for fit in self.modes.values() for r in fit.sites.drivers))
-        expected = severity.split(self.expected).per(*BY_SEVERITY) / years
-        expected *= outlook.factor.per("mode", "severity")[:, None]
+        expected = severity.split(self.expected).per(*BY_SEVERITY)
+        expected *= outlook.factor.per("mode", "severity")[:, None] / years
         own_cv = np.zeros(self.observed.per(*BY_SITE).shape)
         shared_cv = np.zeros(own_cv.shape)
         drivers = np.zeros((*own_cv.shape, len(reasons)), np.float16)
@@ -92,16 +93,18 @@ def modes_in(observed: NamedArray) -> list[Mode]:
 def fit_systemic(
     network: Network,
     around: Surroundings,
-    observed: NamedArray,
+    counts: NamedArray,
     nearby: NamedArray,
     *,
     zone_rate: np.ndarray | None = None,
     stops_xy: np.ndarray | None = None,
     settings: ModelSettings,
 ) -> SystemicFit:
-    """Fit each mode that has crashes. `nearby` counts a crash on every street in its reach."""
+    """Fit each mode that has crashes.
+
+    Both arrays are by mode and segment. `nearby` counts a crash on every street in its reach.
+    """
     miles, corridor = network.column("miles"), network.column("corridor_id")
-    counts = observed.sum("severity")
     beside = NamedArray(BY_SITE, np.maximum(nearby.per(*BY_SITE) - counts.per(*BY_SITE), 0))
     crashes = counts.per("site")
     street = street_covariates(network, around, crashes, zone_rate=zone_rate, stops_xy=stops_xy)
@@ -111,15 +114,17 @@ def fit_systemic(
     share = pooled.mu / pooled.mu.sum()
     spread = corridor_variance(np.bincount(corridor, crashes), np.bincount(corridor, pooled.mu))
 
-    fits: dict[Mode, ModeFit] = {}
-    for mode in modes_in(counts):
+    def fit_mode(mode: Mode) -> ModeFit:
         own = counts.of(mode).per("site")
         history = history_covariates(around, counts, beside, mode, share)
         fit = fit_sites(own, miles, street, history, pooled=pooled.regression, settings=settings)
         k = fit.regression.k
         evidence = np.bincount(corridor, fit.mu * k / (k + fit.mu))[corridor]
-        fits[mode] = ModeFit(fit, np.sqrt(fit.coefficient_sd**2 + 1 / (1 / spread + evidence)))
-    return SystemicFit(observed, fits)
+        return ModeFit(fit, np.sqrt(fit.coefficient_sd**2 + 1 / (1 / spread + evidence)))
+
+    modes = modes_in(counts)
+    with ThreadPoolExecutor(2) as pool:
+        return SystemicFit(counts, dict(zip(modes, pool.map(fit_mode, modes), strict=True)))
 
 
 def corridor_variance(y: np.ndarray, mu: np.ndarray) -> float:

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ..schema.array_tools import best_rows, ratio, tally
+from ..schema.array_tools import best_rows, ratio
 from ..schema.model_output import NetworkOutput, SystemicOutput
 from ..schema.named_array import BY_SEVERITY, NamedArray
 from ..schema.results import Results
@@ -45,23 +45,30 @@ def intersection_parts(results: Results) -> tuple[np.ndarray, np.ndarray, np.nda
     """Say how much of each segment's expected crashes lies at each intersection.
 
     Returns pairs of intersection and segment ids, and the segment's share by mode, pair and
-    severity. An intersection's crashes are spread over its approaches by their risk. The two are
-    modelled apart, so a segment's shares are scaled down if they come to more than all of it.
+    severity.
+    """
+    approaches = results.output.approaches
+    shares = [
+        np.column_stack([share_at_intersections(results, mode, s) for s in SEVERITIES])
+        for mode in MODES
+    ]
+    return approaches.intersection, approaches.segment, np.array(shares)
+
+
+def share_at_intersections(results: Results, mode: Mode, severity: Severity) -> np.ndarray:
+    """Return, for each approach, the share of its segment's crashes that lies at its intersection.
+
+    An intersection's crashes are spread over its approaches by their risk. The two are modelled
+    apart, so a segment's shares are scaled down if they come to more than all of it.
     """
     output = results.output
     at, segment = output.approaches.intersection, output.approaches.segment
     portion = output.approaches.metres / results.segments["miles"].to_numpy()[segment]
-    pair = np.arange(len(at))
-    of_intersection = tally(at, pair, 1, (len(results.intersections), len(at)))
-    of_segment = tally(segment, pair, 1, (len(results.segments), len(at)))
-    shares = np.zeros((len(MODES), len(at), len(SEVERITIES)))
-    for m, mode in enumerate(MODES):
-        expected = results.expected(mode).per("site", "severity")
-        at_intersections = output.intersection.expected.of(mode).per("site", "severity")
-        in_reach = of_intersection @ (expected[segment] * portion[:, None])
-        share = portion[:, None] * ratio(at_intersections, in_reach)[at]
-        shares[m] = share / np.maximum(of_segment @ share, 1)[segment]
-    return at, segment, shares
+    expected = results.expected(mode).only([severity]).per("site")
+    at_intersections = output.intersection.expected.of(mode).only([severity]).per("site")
+    in_reach = np.bincount(at, expected[segment] * portion, len(at_intersections))
+    share = portion * ratio(at_intersections, in_reach)[at]
+    return share / np.maximum(np.bincount(segment, share, len(expected)), 1)[segment]
 
 
 def mode_weights(mode: ModeOrAll, by_severity: list[float] | None = None) -> NamedArray:

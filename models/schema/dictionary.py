@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, TypeVar
 
 import geopandas as gpd
+import pandas as pd
 
 from .crash_attributes import ATTRIBUTES, CrashAttribute
 from .vocabulary import METHOD_LABELS, MODE_CRASHES, MODELS, MODES, UNKNOWN
 
 # pandas' names. "Int64" is a whole number that may be missing.
 ColumnType = Literal["str", "float64", "int64", "Int64", "bool"]
+Table = TypeVar("Table", bound=pd.DataFrame)
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,15 @@ class Column:
     default: str | None = None
 
 
-def as_declared(table: gpd.GeoDataFrame, columns: Sequence[Column]) -> gpd.GeoDataFrame:
+def as_declared(table: Table, columns: Sequence[Column]) -> Table:
     """Return just these columns and the geometry, in their declared order and types."""
     absent = {c.name: c.default for c in columns if c.optional and c.name not in table}
     table = table.assign(**absent)[[*(column.name for column in columns), "geometry"]]
-    return table.assign(
-        **{c.name: table[c.name].astype(c.type) for c in columns if table[c.name].dtype != c.type}
-    )
+    # A packed layer's categories stand for text.
+    is_packed = not isinstance(table, gpd.GeoDataFrame)
+    kept = list(table.select_dtypes("category")) if is_packed else []
+    changed = [c for c in columns if table[c.name].dtype != c.type and c.name not in kept]
+    return table.assign(**{c.name: table[c.name].astype(c.type) for c in changed})
 
 
 def _observed() -> Iterator[Column]:

@@ -1,12 +1,15 @@
 """The outcome of an analysis. dictionary.py describes the layers' columns."""
 
+import copy
 from dataclasses import dataclass, field
+from typing import Self
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 from pyproj import CRS
 
+from .deferred import Deferred, LayerField
 from .filters import Subset
 from .model_output import ModelOutput
 from .named_array import NamedArray
@@ -48,6 +51,23 @@ class Results:
     nearby: pd.DataFrame | None = None
     # What a filter leaves, if these results are filtered. It is never stored.
     subset: Subset | None = None
+
+    def changed(self, **fields: object) -> Self:
+        """Return a copy with other values. Unlike `replace`, it makes no Deferred layer."""
+        if unknown := fields.keys() - vars(self).keys():
+            raise TypeError(f"Results have no {sorted(unknown)}")
+        other = copy.copy(self)
+        vars(other).update(fields)
+        return other
+
+    def with_layers_made(self) -> Self:
+        """Return the results with no Deferred layer."""
+        return self.changed(**{name: getattr(self, name) for name in vars(self)})
+
+    def borrowed(self, name: str) -> pd.DataFrame:
+        """Return a layer. One that is Deferred may come packed, and is not kept."""
+        layer = vars(self)[name]
+        return layer.borrowed() if isinstance(layer, Deferred) else layer
 
     @property
     def within(self) -> np.ndarray:
@@ -94,6 +114,11 @@ class Results:
             return self.observed(mode) / self.years
         models = {"systemic": self.output.systemic, "network": self.output.network}
         return models[method].expected.of(mode)
+
+
+# These may be given as a Deferred, and are then made when they are first read.
+for _layer in ("segments", "corridors", "intersections", "streets", "crashes"):
+    setattr(Results, _layer, LayerField(_layer))
 
 
 def crs_of(layer: gpd.GeoDataFrame | gpd.GeoSeries) -> CRS:
