@@ -60,7 +60,10 @@
     },
     leaveGrid: () => false,
     selectOnEnter({ event, node, colDef }) {
-      if (event.key === "Enter" && !colDef.editable) node.setSelected(true);
+      if (event.key === "Enter" && !colDef.editable) node.setSelected(true, false, "spaceKey");
+    },
+    reportChoice({ node, source }, report) {
+      if (node.isSelected() && ["rowClicked", "spaceKey"].includes(source)) report(node.data);
     },
   };
 })();

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import dash_ag_grid as dag
 import pandas as pd
-from dash import html, set_props
+from dash import Input, html, set_props
 from dash.development.base_component import Component
 
 from ...models.schema import formatting
@@ -27,6 +27,10 @@ FORMATS: dict[str, Callable[[float], str]] = {
 }
 # A column's `extra` that puts a place's name over its extent. Give the grid a `rowHeight` of 46.
 TWO_LINES = {"cellRenderer": "Place"}
+_SELECTION_LISTENERS = {
+    "cellKeyDown": ["selectOnEnter(params)"],
+    "rowSelected": ["reportChoice(params, setEventData)"],
+}
 
 
 @dataclass(frozen=True)
@@ -109,7 +113,7 @@ def grid(
         defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True, "cellDataType": False},
         dashGridOptions={**defaults, **options},
         getRowId=f"'' + params.data.{row_id}" if row_id else None,
-        eventListeners={"cellKeyDown": ["selectOnEnter(params)"]} if select else None,
+        eventListeners=_SELECTION_LISTENERS if select else None,
         style={"height": {"fill": "100%", "auto": None}.get(str(height), height)},
     )
     looks = ["sr-grid"]
@@ -118,6 +122,15 @@ def grid(
     if select:
         looks.append("sr-grid-pick")
     return html.Div(table, className=" ".join(looks), role="group", **aria(label=label))
+
+
+def chosen_row(id: str) -> Input:
+    """Return an input that reports, as its `data`, a row that the user has chosen.
+
+    `selectedRows` also reports when a grid is cleared, redrawn or set from a callback. Where one
+    callback hears a map too, such a report overtakes a click, and Dash drops the click's answer.
+    """
+    return Input(id, "eventData")
 
 
 def show_selected(id: str, row_id: str | None, *, scroll: bool = True) -> None:

@@ -8,6 +8,7 @@ from support.browser import (
     check_axe,
     choose,
     click_map,
+    click_map_as_list_clears,
     map_layers,
     open_page,
     place_on,
@@ -43,6 +44,12 @@ def test_a_network_is_sized_edited_saved_and_then_used(page, site):
     assert network(page) == by_rule.segment_ids.tolist()
     expect(summary).to_contain_text(by_rule.headline)
     expect(summary).to_contain_text("Not saved")
+
+    outside = np.setdiff1d(results.segments.index, by_rule.segment_ids)[3]
+    click_map_as_list_clears(page, "hin", *place_on(results, outside), grid="hin-list")
+    expect(page.locator("#hin-card h2")).to_contain_text(results.segments["name"][outside])
+    page.locator("#hin-list [row-index='1'] .ag-cell").first.click()
+    expect(page.locator("#hin-card h2")).to_contain_text(by_rule.entries["name"].iloc[1])
 
     dropped = corridor[by_rule.segment_ids[1]]
     click_map(page, "hin", *place_on(results, by_rule.segment_ids[1]))

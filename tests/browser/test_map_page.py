@@ -11,7 +11,7 @@ from support.browser import (
     TABLET,
     check_axe,
     choose,
-    click_map,
+    click_map_as_list_clears,
     map_layers,
     map_point,
     open_page,
@@ -69,7 +69,7 @@ def test_the_map_and_the_list_are_linked_and_the_view_can_be_shared(page, site):
     worst = int(segments["ped_systemic_cost"].idxmax())
     corridor = int(segments["corridor_id"][worst])
     open_page(page, site.sample, "map", mode="ped")
-    click_map(page, "map", *place_on(results, worst))
+    click_map_as_list_clears(page, "map", *place_on(results, worst), grid="map-list")
     assert page.evaluate(PIXEL, place_on(results, worst))[:3] == [0x32, 0x0A, 0x5E]
     card = page.locator("#map-card")
     expect(card).to_contain_text(f"Rank 1 of {len(segments):,} segments")

@@ -5,12 +5,11 @@ from support.browser import (
     check_axe,
     choose,
     click_map,
-    map_point,
+    click_map_as_list_clears,
     open_page,
     place_on,
     screenshot,
     settle,
-    slow_server,
 )
 
 
@@ -50,9 +49,5 @@ def test_a_list_that_is_cleared_does_not_lose_a_click_on_the_map(page, site):
     results = site.sample.results()
     segment = results.segments.query("name == 'Grand Boulevard'").index[3]
     open_page(page, site.sample, "review", tab="corridors")
-    spot = map_point(page, "review", *place_on(results, segment))
-    with slow_server(page):
-        page.mouse.click(*spot)
-        page.wait_for_function("traffic.open")
-        page.evaluate("dash_clientside.set_props('review-crashes', {selectedRows: []})")
+    click_map_as_list_clears(page, "review", *place_on(results, segment), grid="review-crashes")
     expect(page.locator("#review-card h2")).to_contain_text("Grand Boulevard")

@@ -190,6 +190,15 @@ def click_map(page, name, lon, lat):
     settle(page)
 
 
+def click_map_as_list_clears(page, name, lon, lat, *, grid):
+    """Click the map, and have a list report that it is empty before the server can answer."""
+    spot = map_point(page, name, lon, lat)
+    with slow_server(page):
+        page.mouse.click(*spot)
+        page.wait_for_function("traffic.open")
+        page.evaluate("grid => dash_clientside.set_props(grid, {selectedRows: []})", grid)
+
+
 def map_layers(page, name, highlight=False):
     """Return the drawn layers: each has a `name`, and `styles` with the `rows` that they draw."""
     return page.evaluate(

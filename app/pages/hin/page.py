@@ -261,47 +261,46 @@ def suggest(study: Study, text: str | None, data: Any) -> Any:
     return [{"value": str(i), "label": place} for i, place in found["place"].items()]
 
 
+# Apart from `select`, where the box's report of being cleared would overtake a click on the map.
+@callback(
+    Output("hin-corridor", "data", allow_duplicate=True),
+    Output(MAP.fit, "data", allow_duplicate=True),
+    Input("hin-find", "value"),
+    kit.SHOWN,
+    role="view",
+    prevent_initial_call=True,
+)
+def select_found(study: Study, found: str | None, page: Any) -> tuple[int, Any]:
+    if not found:
+        raise PreventUpdate
+    kit.require_same_run(study, page)
+    results = study.results()
+    tables.show_selected("hin-list", None)
+    return int(found), maps.segment_bounds(results, corridor_segments(results, int(found)))
+
+
 @callback(
     Output("hin-corridor", "data"),
     Output(MAP.fit, "data"),
     Input(MAP.picked, "data"),
-    Input("hin-list", "selectedRows"),
-    Input("hin-find", "value"),
+    tables.chosen_row("hin-list"),
     Input("hin-close", "n_clicks"),
-    State("hin-corridor", "data"),
     State("hin-draft", "data"),
     kit.SHOWN,
     role="view",
     prevent_initial_call=True,
 )
-def select(
-    study: Study, picked: Any, rows: Any, found: Any, _close: int, before: Any, data: Any, page: Any
-) -> Any:
+def select(study: Study, picked: Any, row: Any, _close: int, data: Any, page: Any) -> Any:
     kit.require_same_run(study, page)
     results, hin = study.results(), Draft.load(data).network(study)
     if ctx.triggered_id == "hin-list":
-        if not rows or not isinstance(rows, list):
-            raise PreventUpdate
-        # A click on the map also selects a row, and must not move the map.
-        if (
-            rows[0]["corridor_id"] == before
-            and picked
-            and views.row_key(hin, picked["id"]) == str(rows[0]["key"])
-        ):
-            raise PreventUpdate
-        stretch = hin.segment_ids[hin.entry_of_segment == rows[0]["rank"] - 1]
-        return rows[0]["corridor_id"], maps.segment_bounds(results, stretch)
-    if ctx.triggered_id == "hin-find":
-        if not found:
-            raise PreventUpdate
-        tables.show_selected("hin-list", None)
-        return int(found), maps.segment_bounds(results, corridor_segments(results, int(found)))
+        stretch = hin.segment_ids[hin.entry_of_segment == row["data"]["rank"] - 1]
+        return row["data"]["corridor_id"], maps.segment_bounds(results, stretch)
     segment = picked["id"] if ctx.triggered_id == MAP.picked else None
     tables.show_selected("hin-list", views.row_key(hin, segment))
     set_props("hin-find", {"value": None})
-    return None if segment is None else int(
-        results.segments["corridor_id"].iloc[segment]
-    ), no_update
+    corridor = None if segment is None else int(results.segments["corridor_id"].iloc[segment])
+    return corridor, no_update
 
 
 @callback(

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from dash import Input, Output, State, ctx, dcc, html, no_update, set_props
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 
 from ....models.network.place_keys import find_place, place_key
 from ....models.planning.ranking import SHORTEST_RANKED_MILES
@@ -263,7 +262,7 @@ def show_what_is_listed(study: Study, kind: str, shown: list[str]) -> list[str]:
     Output("map-selection", "data"),
     Output(MAP.fit, "data"),
     Input(MAP.picked, "data"),
-    Input("map-list", "selectedRows"),
+    tables.chosen_row("map-list"),
     Input("map-widen", "n_clicks"),
     Input("map-close", "n_clicks"),
     State("map-selection", "data"),
@@ -272,17 +271,13 @@ def show_what_is_listed(study: Study, kind: str, shown: list[str]) -> list[str]:
     prevent_initial_call=True,
 )
 def select(
-    study: Study, picked: Any, rows: Any, _widen: int, _close: int, before: Selection, page: Any
+    study: Study, picked: Any, row: Any, _widen: int, _close: int, before: Selection, page: Any
 ) -> tuple[Selection, Any]:
     kit.require_same_run(study, page)
     results, source = study.results(), ctx.triggered_id
     selection, move = None, source in ("map-list", "map-widen")
     if source == "map-list":
-        if not rows or not isinstance(rows, list):
-            raise PreventUpdate
-        kind, identity = rows[0]["key"].split(":")
-        if int(identity) == _listed_id(results, kind, before):
-            raise PreventUpdate
+        kind, identity = row["data"]["key"].split(":")
         selection = {"kind": kind, "id": int(identity), "from_list": True}
     elif source == "map-widen":
         selection = {"kind": "corridor", "id": _listed_id(results, "corridor", before)}

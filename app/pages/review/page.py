@@ -10,7 +10,7 @@ from dash.exceptions import PreventUpdate
 from ....models.network.place_keys import corridor_segments
 from ....models.schema.formatting import count
 from ....models.schema.vocabulary import SEVERITY_LABELS
-from ...server.guard import callback, clientside
+from ...server.guard import callback
 from ...store.study import Study
 from ...study.rankings import named
 from ...study.review import doubts
@@ -25,7 +25,6 @@ from .selection import CHANGED, SELECTION, Selection
 MAP = maps.Map("review")
 TABS = {"crashes": "Crashes", "corridors": "Corridors", "corrections": "Corrections"}
 LISTED = 300
-ROW = "review-row"
 _CRASH_COLUMNS = [
     Column("place", "On record, and why it is listed", extra={"cellRenderer": "Doubt"}),
     Column("severity", "Injury", width=78),
@@ -76,8 +75,7 @@ def layout(visit: Visit) -> Component:
         value=tab if tab in TABS else "crashes",
         className="sr-tabs-fill",
     )
-    stores = [dcc.Store(name) for name in (SELECTION, CHANGED, ROW)]
-    panel = [html.Div(id="review-headline"), tabs, *stores]
+    panel = [html.Div(id="review-headline"), tabs, dcc.Store(SELECTION), dcc.Store(CHANGED)]
     streets = MAP.view(
         study,
         [maps.streets(study, pick=True)],
@@ -163,27 +161,11 @@ def list_corridors(study: Study, search: str | None) -> list[dict[str, Any]]:
     return tables.records(top.assign(key=top.index.astype(str)), _CORRIDOR_COLUMNS, "key")
 
 
-# A list also reports when it is cleared or redrawn. Such a report must not reach `select`, where
-# it would overtake a click on the map or a change of tab, and Dash would drop that one's answer.
-clientside(
-    """(crashes, corridors, tab) => {
-      const rows = {crashes, corridors}[tab];
-      const isShown = dash_clientside.callback_context.triggered_id === `review-${tab}`;
-      if (!isShown || !rows?.length) return dash_clientside.no_update;
-      return {tab, key: rows[0].key, at: Date.now()};
-    }""",
-    Output(ROW, "data"),
-    Input("review-crashes", "selectedRows"),
-    Input("review-corridors", "selectedRows"),
-    State("review-tab", "value"),
-    prevent_initial_call=True,
-)
-
-
 @callback(
     Output(SELECTION, "data"),
     Output(MAP.fit, "data"),
-    Input(ROW, "data"),
+    tables.chosen_row("review-crashes"),
+    tables.chosen_row("review-corridors"),
     Input(MAP.picked, "data"),
     Input("review-tab", "value"),
     Input("review-close", "n_clicks"),
@@ -195,7 +177,8 @@ clientside(
 )
 def select(
     study: Study,
-    row: Any,
+    crash_row: Any,
+    corridor_row: Any,
     picked: Any,
     tab: str,
     _close: int,
@@ -211,12 +194,13 @@ def select(
         if not picked["layer"] or (was.crash is None and tab != "corridors"):
             raise PreventUpdate
         return was.after_click(results, picked).model_dump(), no_update
-    if source == ROW:
-        identity = int(row["key"])
-        if row["tab"] == "crashes":
-            return Selection(crash=identity).model_dump(), cards.frame_crash(study, identity)
-        frame = maps.segment_bounds(results, corridor_segments(results, identity))
-        return Selection(corridor=identity).model_dump(), frame
+    if source == "review-crashes":
+        crash = int(crash_row["data"]["key"])
+        return Selection(crash=crash).model_dump(), cards.frame_crash(study, crash)
+    if source == "review-corridors":
+        corridor = int(corridor_row["data"]["key"])
+        frame = maps.segment_bounds(results, corridor_segments(results, corridor))
+        return Selection(corridor=corridor).model_dump(), frame
     kit.remember(tab=tab)
     for grid in ("review-crashes", "review-corridors"):
         tables.show_selected(grid, None)
