@@ -49,7 +49,7 @@ def _yes(key: str, label: str, words: str, *answered_by: str) -> Trait:
 TRAITS = (
     _type("rear_end", "Rear-end crashes", "were rear-end"),
     _type("angle", "Angle crashes", "were at an angle"),
-    _type("turning", "Turning crashes", "involved a turn", "left_turn"),
+    _type("turning", "Turning crashes", "were of the turning type", "left_turn"),
     _type("head_on", "Head-on crashes", "were head-on"),
     _type("sideswipe", "Sideswipes", "were sideswipes"),
     _type("single_vehicle", "Single-vehicle crashes", "were single-vehicle", "roadway_departure"),
