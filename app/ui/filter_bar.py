@@ -53,7 +53,10 @@ def strip(visit: Visit, page: Page) -> Component | None:
         # The page has met the same fault, and reports it.
         return None
     if subset is None:
-        said = ["This page is for all crashes and streets. The filter is kept for the others."]
+        said = [
+            html.Strong("The filter does not apply here. "),
+            f"This page is for all crashes and streets. {_kept(text)}",
+        ]
     else:
         said = [
             html.Strong(f"{subset.filter.title}. "),
@@ -64,6 +67,13 @@ def strip(visit: Visit, page: Page) -> Component | None:
         className="sr-banner sr-info",
         id="filter-strip",
     )
+
+
+def _kept(text: str) -> str:
+    try:
+        return f"“{Filter.parse(text).title}” is kept for the pages that filter."
+    except StreetRiskError:
+        return "The filter in the address cannot be read."
 
 
 def _options(choices: list[Choice], chosen: tuple[str, ...] = ()) -> Any:

@@ -26,8 +26,10 @@ def test_a_filter_follows_the_user_to_a_download_and_can_be_cleared(page, site):
     dots = sum(len(style["rows"]) for style in map_layers(page, "map")[-1]["styles"])
     assert dots == len(serious.used_crashes)
 
-    page.get_by_role("link", name="Projects").click()
-    expect(strip).to_contain_text("This page is for all crashes")
+    page.get_by_role("link", name="Diagnosis").click()
+    expect(strip).to_contain_text("The filter does not apply here. This page is for all crashes")
+    expect(strip).to_contain_text(serious.subset.filter.title)
+    screenshot(page, "filter-not-applied")
     page.get_by_role("link", name="Downloads").click()
     expect(page).to_have_title(
         f"Downloads · {study.settings.name} ({serious.subset.filter.title}) · streetrisk"
