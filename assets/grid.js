@@ -58,6 +58,9 @@
       if (typeof value === "string") return value;
       return Number.isFinite(value) ? formats[kind](value) : MISSING;
     },
+    // A row's searched text has a line for each column, or for each name in a group.
+    everyWordOnOneLine: (words, text) =>
+      text.split("\n").some((line) => words.every((word) => line.includes(word))),
     leaveGrid: () => false,
     selectOnEnter({ event, node, colDef }) {
       if (event.key === "Enter" && !colDef.editable) node.setSelected(true, false, "spaceKey");

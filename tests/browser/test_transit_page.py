@@ -44,6 +44,8 @@ def test_the_list_and_the_map_are_linked_and_agree_with_the_run(page, site):
 
     page.get_by_role("radiogroup").get_by_text("Routes").click()
     settle(page)
+    page.get_by_label("Search stops and routes").fill(routes["route_name"][0].lower())
+    expect(page.locator("#transit-list .ag-row")).to_have_count(1)
     page.get_by_role("gridcell", name=routes["route_name"][0], exact=True).press("Enter")
     expect(detail).to_contain_text(f"Rank 1 of {len(routes)}")
     expect(detail).to_contain_text(dollars(routes["annual_cost"][0]))
@@ -54,6 +56,13 @@ def test_a_route_has_its_places_a_sheet_and_projects_at_its_stops(page, site):
     stops, route = analysed(study, "stops"), analysed(study, "routes").iloc[0]
     open_page(page, study, "transit")
     assert stops_drawn(page) == stops["leads_area"].sum()
+    leaders = stops.loc[stops["leads_area"], "stop_name"]
+    follower = max(sorted({*stops["stop_name"]} - {*leaders}), key=len)
+    page.get_by_label("Search stops and routes").fill(follower)
+    expect(page.locator("#transit-list .ag-row")).to_have_count(1)
+    page.locator("#transit-list .ag-row").click()
+    expect(page.locator("#transit-card")).to_contain_text(follower)
+    page.get_by_label("Search stops and routes").clear()
 
     choose(page, "Route", route["route_name"])
     expect(page).to_have_url(re.compile(f"route={route['route_id']}"))

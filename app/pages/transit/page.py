@@ -103,6 +103,7 @@ def layout(visit: Visit) -> Component:
         row_id="key",
         empty="",
         rowHeight=46,
+        quickFilterMatcher={"function": "everyWordOnOneLine"},
     )
     panel = [
         kit.headline(ranking.headline),
@@ -148,21 +149,26 @@ def _stop_choices(ranking: TransitRanking, visit: Visit) -> list[Component]:
 
 def _stop_list(ranking: TransitRanking, route: int | None, grouped: bool) -> pd.DataFrame:
     if grouped:
-        places = ranking.places(route)
+        stops = ranking.grouped_stops(route)
+        places = stops[stops["leads_place"]]
+        every_name = stops.groupby("place_rank")["stop_name"].agg("\n".join)
         others = places["place_stops"] - 1
         names = places["stop_name"].mask(
             others > 0, places["stop_name"] + ", and " + others.astype(str) + " more"
         )
-        return places.assign(rank=places["place_rank"], stop_name=names)
+        rank = places["place_rank"]
+        return places.assign(rank=rank, stop_name=names, every_name=rank.map(every_name))
     # Stops that have no rank stay in the list, so that the user can see which they are.
     return ranking.stops if route is None else ranking.grouped_stops(route)
 
 
 def _columns(table: pd.DataFrame, kind: Kind) -> list[tables.Column]:
     one = kind[:-1]
+    # A search finds a group by the name of any of its stops.
+    searched = {"getQuickFilterText": {"function": "params.data.every_name || params.value"}}
     columns = [
         tables.Column("rank", "Rank", "rank", 58),
-        tables.Column(f"{one}_name", one.capitalize(), extra=tables.TWO_LINES),
+        tables.Column(f"{one}_name", one.capitalize(), extra=tables.TWO_LINES | searched),
         tables.Column("annual_cost", "Cost a year", "dollars", 72),
     ]
     if table["riders"].notna().any():
@@ -216,7 +222,8 @@ def show_list(study: Study, value: Any, grouped: bool, route_id: str | None) -> 
     kit.remember(
         show=None if kind == "stops" else kind, stops=None if grouped else "all", route=route_id
     )
-    rows, definitions = tables.records(table, columns, "key"), [c.definition() for c in columns]
+    rows = tables.records(table, columns, "key", "every_name")
+    definitions = [column.definition() for column in columns]
     layers = _layers(study, table[table["status"] == USED], kind)
     if route is not None:
         line = ranking.routes.iloc[[route]]
