@@ -132,7 +132,9 @@ def _code_page(data: bytes, text: str) -> str | None:
     odd = re.findall("[^\0-\x7f]", text[: 1 << 24])
     if sum("\udc80" <= char <= "\udcff" for char in odd) < len(odd) / 2:
         return None
-    runs = re.findall(rb"[\x80-\xff]+", data[: 1 << 24])
+    # The second byte of a Japanese letter may be ASCII, and must not end a run.
+    paired = re.sub(rb"(?<=[\x81-\x9f])[\x40-\x7e](?=[\x81-\x9f])", b"", data[: 1 << 24])
+    runs = re.findall(rb"[\x80-\xff]+", paired)
     # Western languages have an accent here and there. Other scripts have whole words of them.
     if sum(len(run) > 2 for run in runs) <= len(runs) / 4:
         return "cp1252"

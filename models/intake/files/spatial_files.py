@@ -28,6 +28,7 @@ from pyproj.exceptions import CRSError
 from ...schema.errors import InputError
 from . import limits
 from .delimited import to_utf8
+from .json_faults import geojson_fault, misspelt_key, only_some, skipped_feature, syntax_fault
 from .members import Member
 from .table import Table
 from .table_in_cells import unique_headings
@@ -123,28 +124,33 @@ def read_shapefile(
 def read_json(member: Member, folder: Path, rows: int | None, encoding: str | None) -> Table:
     """Return GeoJSON, Esri's JSON, or a plain list of records."""
     data, notices = to_utf8(member.read(), encoding)
+    maybe_misread = bool(notices or encoding)
     if data.lstrip()[:1] == b"[":
-        with _reading():
-            records = json.loads(data)
-            if not all(isinstance(record, dict) for record in records):
-                raise InputError("The file is not a list of records.", LINK_REMEDY)
-            limits.check_table(len(records), len({key for record in records for key in record}))
-            return _table(pd.json_normalize(records))
+        table = _read_records(data, maybe_misread=maybe_misread)
+        table.notices += notices
+        return table
     if not re.search(rb'"(features|geometry|coordinates)"', data):
         raise InputError("The file is JSON, but holds no map features.", LINK_REMEDY)
     for found in _CRS_KEY.finditer(data):
         _refuse_linked_crs(data[found.end() : found.end() + 2000].decode(errors="ignore"))
     folder.mkdir(exist_ok=True)
     (path := folder / "data.geojson").write_bytes(data)
-    driver = "ESRIJSON" if re.search(rb'"geometryType"\s*:\s*"esri', data[:65536]) else "GeoJSON"
-    table = read_gdal(f"{driver}:{path}", None, rows)
+    is_esri = re.search(rb'"geometryType"\s*:\s*"esri', data[:65536])
+    if not is_esri and (fault := misspelt_key(data)):
+        raise fault
+    try:
+        table = read_gdal(f"{'ESRIJSON' if is_esri else 'GeoJSON'}:{path}", None, rows)
+    except InputError as error:
+        fault = None if is_esri else geojson_fault(data, maybe_misread=maybe_misread)
+        raise fault or error from None
     # GDAL skips a malformed feature in silence.
-    written = len(re.findall(rb'"geometry"\s*:', data))
-    if not rows and len(table.cells) < written < 2 * len(table.cells):
-        raise InputError(
-            f"Only {len(table.cells):,} of its {written:,} features are well formed.",
-            "Export it again.",
-        )
+    read, written = len(table.cells), len(re.findall(rb'"geometry"\s*:', data))
+    if not rows and read < written:
+        if not is_esri and (fault := skipped_feature(data, read)):
+            raise fault
+        # Twice as many may only mean that a column is named "geometry".
+        if written < 2 * read:
+            raise InputError(only_some(read, written), "Export it again.")
     if re.search(rb'"exceededTransferLimit"\s*:\s*true', data):
         notices.append("The server that sent this file says that it holds only some of the rows.")
     table.notices += notices
@@ -173,6 +179,18 @@ def read_parquet(path: Path) -> Table:
         has_shapes = b"geo" in (about.metadata or {})
         frame = gpd.read_parquet(path) if has_shapes else pd.read_parquet(path)
         return _table(frame.reset_index(drop=not any(frame.index.names), allow_duplicates=True))
+
+
+def _read_records(data: bytes, *, maybe_misread: bool) -> Table:
+    with _reading():
+        try:
+            records = json.loads(data)
+        except json.JSONDecodeError as error:
+            raise syntax_fault(error, maybe_misread=maybe_misread) from None
+        if not all(isinstance(record, dict) for record in records):
+            raise InputError("The file is not a list of records.", LINK_REMEDY)
+        limits.check_table(len(records), len({key for record in records for key in record}))
+        return _table(pd.json_normalize(records))
 
 
 def _table(frame: pd.DataFrame) -> Table:
