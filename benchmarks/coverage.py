@@ -4,29 +4,22 @@ python benchmarks/coverage.py                      the true rates of synthetic c
 python benchmarks/coverage.py --config study.toml --split-year 2019      real later counts
 """
 
-import argparse
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy import stats
+from simulated import analysed_city, study_parser
 
 from streetrisk.app.store.settings_file import load_config
-from streetrisk.models.analysis import analyze
 from streetrisk.models.risk.totals import group_totals, mode_weights
-from streetrisk.models.sample.city import make_city
 from streetrisk.models.schema.vocabulary import MODES
 from streetrisk.models.validation import hold_out
 
 
 def synthetic(size: float, seed: int) -> list[dict[str, object]]:
     """Return each mode's coverage of the true rate, in five years of one synthetic city."""
-    city = make_city(size=size, seed=seed, years=(2015, 2019), effect=1.0)
-    with tempfile.TemporaryDirectory() as folder:
-        settings = city.write(Path(folder))
-        inputs = settings.inputs.changed(stops=None, ridership=None)
-        results = analyze(settings.changed(inputs=inputs), base=Path(folder))
+    city, results = analysed_city(size, seed)
     overlaps, corridors = results.overlaps, results.corridors
     corridor = results.segments["corridor_id"].to_numpy()[overlaps["segment_id"]]
     portion = overlaps["metres"] / overlaps.groupby("street")["metres"].transform("sum")
@@ -69,11 +62,7 @@ def real(config: Path, split_year: int) -> pd.DataFrame:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--config", type=Path)
-    parser.add_argument("--split-year", type=int)
-    parser.add_argument("--seeds", type=int, default=8)
-    arguments = parser.parse_args()
+    arguments = study_parser(__doc__).parse_args()
     if arguments.config:
         table = real(arguments.config, arguments.split_year).set_index("mode")
     else:

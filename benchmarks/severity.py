@@ -6,18 +6,15 @@ python benchmarks/severity.py --config study.toml --split-year 2019 --centre -90
 The baseline gives every crash of a mode that mode's recorded mix of severities.
 """
 
-import argparse
-import tempfile
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from simulated import analysed_city, study_parser
 
 from streetrisk.app.store.settings_file import load_config
-from streetrisk.models.analysis import analyze
 from streetrisk.models.risk.costs import cost_per
-from streetrisk.models.sample.city import make_city
 from streetrisk.models.sample.risk import severity_shares
 from streetrisk.models.schema.array_tools import ratio
 from streetrisk.models.schema.named_array import BY_SEVERITY, BY_SITE, NamedArray
@@ -38,11 +35,7 @@ def estimates(results: Results) -> dict[str, NamedArray]:
 
 def synthetic(size: float, seed: int) -> list[dict[str, object]]:
     """Compare five years' estimates with the truth: the whole cost, and that of a crash."""
-    city = make_city(size=size, seed=seed, years=(2015, 2019), effect=1.0)
-    with tempfile.TemporaryDirectory() as folder:
-        settings = city.write(Path(folder))
-        inputs = settings.inputs.changed(stops=None, ridership=None)
-        results = analyze(settings.changed(inputs=inputs), base=Path(folder))
+    city, results = analysed_city(size, seed)
     rates = city.streets[[f"{mode}_true" for mode in MODES]].to_numpy().T
     shares = severity_shares(city.streets["speed"].to_numpy())
     truth, prices = NamedArray(BY_SEVERITY, rates[:, :, None] * shares), results.settings.costs
@@ -99,11 +92,8 @@ def real(config: Path, split_year: int, centre: list[float] | None) -> pd.DataFr
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--config", type=Path)
-    parser.add_argument("--split-year", type=int)
+    parser = study_parser(__doc__)
     parser.add_argument("--centre", type=float, nargs=2, metavar=("LONGITUDE", "LATITUDE"))
-    parser.add_argument("--seeds", type=int, default=8)
     arguments = parser.parse_args()
     if arguments.config:
         table = real(arguments.config, arguments.split_year, arguments.centre)
