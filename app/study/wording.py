@@ -5,6 +5,8 @@ import unicodedata
 from datetime import datetime
 from pathlib import PurePath
 
+import pandas as pd
+
 from ...models.schema.formatting import count, listing, number, year_span
 from ...models.schema.results import Results
 from ...models.schema.settings import BySeverity, CostSettings
@@ -23,6 +25,10 @@ MODEL_COLOURS = {
     "window": "#e69f00",
     "count": RECORDED_COLOUR,
 }
+# How the analysis labels a street that neither its file nor its crashes name.
+UNNAMED = "Unnamed (?:street|freeway)"
+# Letters with a vowel among them, or a year.
+_PLAIN_WORD = re.compile(r"(?=.*[aeiouy])[^\W\d]+|(19|20)\d\d")
 
 
 def discounting(costs: CostSettings) -> str:
@@ -41,6 +47,20 @@ def file_name(study_name: str, what: str, extension: str) -> str:
     plain = unicodedata.normalize("NFKD", study_name).encode("ascii", "ignore").decode()
     stem = "-".join(re.findall(r"[a-z0-9]+", plain.lower()))[:60].strip("-") or "study"
     return f"{stem}-{what}.{extension}"
+
+
+def is_named(names: pd.Series) -> pd.Series:
+    """Say which of the results' street names are real ones, and not labels for the lack of one."""
+    return (names.fillna("") != "") & ~names.str.match(UNNAMED, na=False)
+
+
+def column_words(heading: str) -> str:
+    """Return "median income" for MEDIAN_INCOME. A code or an abbreviation is quoted as a column."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[_\s]+", " ", heading).lower().split()
+    is_acronym = heading.isupper() and len(heading) <= 3
+    if words and not is_acronym and all(map(_PLAIN_WORD.fullmatch, words)):
+        return " ".join(words)
+    return f"the column “{heading}”"
 
 
 def _by_severity(values: BySeverity, pattern: str) -> str:

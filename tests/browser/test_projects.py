@@ -158,7 +158,7 @@ def test_equity_a_reserved_share_and_an_edited_catalogue(page, site):
 
     follow(page, "Budget")
     page.get_by_text("Reserve a share for some zones").click()
-    pick(page, "For zones where council_district is", "District 1")
+    pick(page, "For zones where council district is", "District 1")
     enter(page, "Least share of spending", "100")
     expect(page.locator(".sr-headline")).to_contain_text("funds none")
 

@@ -25,6 +25,7 @@ from ....models.schema.formatting import dollars, number, percent
 from ...server.guard import callback
 from ...store.study import Study
 from ...study import saved_projects
+from ...study.wording import column_words
 from ...ui import charts, kit, tables
 from ...ui.mapping import maps
 from ...ui.navigation import Visit
@@ -101,6 +102,7 @@ def _reserve(visit: Visit, plan: Plan) -> list[Any]:
         # The Equity view names the cause.
         zoning = groups = None
     labels = groups.labels[:-1] if groups else []
+    which = f"zones where {column_words(zoning.attribute)} is" if zoning else "these zones"
     fields = [
         kit.number_field(
             _field("reserved_share"),
@@ -112,7 +114,7 @@ def _reserve(visit: Visit, plan: Plan) -> list[Any]:
         ),
         dmc.MultiSelect(
             id=_field("reserved_groups"),
-            label=f"For zones where {zoning.attribute} is" if zoning else "For these zones",
+            label=f"For {which}",
             data=list(dict.fromkeys([*labels, *budget.reserved_groups])),
             value=list(budget.reserved_groups),
             readOnly=locked,

@@ -31,6 +31,7 @@ from ...server.upload_box import upload_box
 from ...store.study import Study
 from ...study import saved_projects
 from ...study.saved_hins import with_chosen_hin
+from ...study.wording import column_words
 from ...ui import charts, kit, tables
 from ...ui.mapping import maps
 from ...ui.navigation import Visit
@@ -117,7 +118,7 @@ def _result(study: Study, plan: Plan, zoning: Zoning) -> list[Any]:
     programme, fault = saved_projects.programme_or_fault(study, plan)
     table = equity_table(with_chosen_hin(study), groups, programme)
     measures, colours = equity_measures(table), _colours(groups)
-    columns = [Column("group", zoning.attribute)]
+    columns = [Column("group", "Zones")]
     columns += [Column(key, title, "percent") for key, title in measures.items()]
     # The table is the key to the chart and the map, where a legend would hide the zones.
     keyed = [
@@ -137,7 +138,7 @@ def _result(study: Study, plan: Plan, zoning: Zoning) -> list[Any]:
     layers += frame.project_layers(programme.funded if programme else [], "Funded", "#d55e00")
     detail = "" if "spending" in table else "Fund some projects to compare spending too."
     return [
-        kit.headline(equity_headline(table, zoning.attribute), detail),
+        kit.headline(equity_headline(table, column_words(zoning.attribute)), detail),
         kit.notices([*groups.notices, *filter(None, [fault])], "info"),
         kit.card(
             tables.simple(keyed, columns, label="Shares by group"), title="Shares", help=_HELP

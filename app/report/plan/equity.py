@@ -9,6 +9,7 @@ from ....models.schema.formatting import percent
 from ....models.schema.results import Results
 from ...store.study import Study
 from ...study import saved_projects
+from ...study.wording import column_words
 from ..blocks import Lead, Section, Table
 
 TITLE = "Equity: who bears the risk"
@@ -30,7 +31,7 @@ def equity_sections(study: Study, results: Results) -> list[Section]:
         *groups.notices,
     ]
     blocks = [
-        Lead(equity_headline(table, zoning.attribute)),
+        Lead(equity_headline(table, column_words(zoning.attribute))),
         Table(["Zones", *measures.values()], rows, "w" + "r" * len(measures), " ".join(notes)),
     ]
     return [Section(TITLE, blocks, new_page=False)]
