@@ -7,6 +7,7 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from ....models.schema.formatting import count, number
+from ....models.schema.results import Results
 from ....models.schema.vocabulary import (
     MODE_LABELS,
     MODES,
@@ -15,7 +16,7 @@ from ....models.schema.vocabulary import (
     SEVERITY_LABELS,
 )
 from ...store.study import Study
-from ...study.handover.figures import headline_figures, rate_text
+from ...study.handover.figures import HeadlineFigures, headline_figures, rate_text
 from ...study.handover.options import PARTS, report_options
 from ...study.saved_hins import chosen_hin, with_chosen_hin
 from ...study.wording import OUT_OF_DATE, SYNTHETIC, long_date
@@ -54,26 +55,35 @@ def what_is_public(study: Study, *, with_report: bool = True) -> list[str]:
 
 def site_files(study: Study, report_pdf: bytes | None) -> dict[str, bytes]:
     """Return the contents of each file, by name."""
-    data = map_data(with_chosen_hin(study), chosen_hin(study).hin)
+    results, options = with_chosen_hin(study), report_options(study)
+    figures = headline_figures(study, options)
+    data = map_data(results, figures.network.hin)
     # A script, and not JSON, so that the site also opens from a folder with no server.
     script = f"window.siteData = {json.dumps(data, separators=(',', ':'))};\n"
     contents = {name: (_STATIC / name).read_bytes() for name in _COPIED}
     contents["data.js"] = script.encode()
-    if logo := report_options(study).logo_png:
+    if logo := options.logo_png:
         contents[LOGO] = logo
     if report_pdf:
         contents[REPORT] = report_pdf
-    contents[INDEX] = _page(study, has_logo=bool(logo), has_report=bool(report_pdf)).encode()
+    warnings = _warnings(study, results)
+    page = _page(figures, warnings, has_logo=bool(logo), has_report=bool(report_pdf))
+    contents[INDEX] = page.encode()
     return contents
 
 
-def _page(study: Study, *, has_logo: bool, has_report: bool) -> str:
-    results, figures = with_chosen_hin(study), headline_figures(study)
+def _warnings(study: Study, results: Results) -> list[str]:
     warnings = [SYNTHETIC] if results.settings.synthetic else []
     if study.stale_reasons():
         warnings.append(OUT_OF_DATE)
     if results.subset:
         warnings += [results.subset.account, *results.subset.cautions]
+    return warnings
+
+
+def _page(
+    figures: HeadlineFigures, warnings: list[str], *, has_logo: bool, has_report: bool
+) -> str:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters.update(number=number, whole="{:,.0f}".format, rate=rate_text)
     template = environment.from_string((_STATIC / INDEX).read_text(encoding="utf-8"))

@@ -9,6 +9,7 @@ from ....models.planning.hin import Hin
 from ....models.planning.ranking import rank_corridors
 from ....models.schema.results import Results
 from ....models.schema.vocabulary import MODES, SEVERITIES
+from ...study.wording import is_named
 
 # A crash is shown on a grid of this size, which is about the width of a street.
 ROUNDING_M = 10
@@ -17,7 +18,7 @@ _MINOR_CLASSES = ("Minor Collector", "Local Road", "Unknown")
 
 
 class Street(TypedDict):
-    # Empty where the street file has no name.
+    # Empty where the street has no name.
     name: str
     place: str
     miles: float
@@ -68,7 +69,7 @@ def _streets(results: Results, hin: Hin) -> list[Street]:
     record = ranked[["observed", "observed_ka"]].reindex(corridors["corridor_id"], fill_value=0)
     return [
         {
-            "name": "" if name.startswith("Unnamed") else name,
+            "name": name,
             "place": place,
             "miles": round(miles, 2),
             "network_miles": round(float(network_miles.get(corridor, 0)), 2),
@@ -76,7 +77,10 @@ def _streets(results: Results, hin: Hin) -> list[Street]:
             "severe": round(severe),
         }
         for corridor, name, place, miles, crashes, severe in zip(
-            *(corridors[column] for column in ("corridor_id", "name", "place", "miles")),
+            corridors["corridor_id"],
+            corridors["name"].where(is_named(corridors["name"]), ""),
+            corridors["place"],
+            corridors["miles"],
             record["observed"],
             record["observed_ka"],
             strict=True,
