@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import geopandas as gpd
 import pandas as pd
-import shapely
 
 from ...models.diagnosis.findings import needs_sentence, untold
 from ...models.diagnosis.places import Place, PlaceKind
@@ -21,7 +20,7 @@ from ..study.places.diagnoses import diagnosis_of, patterned_places, places_of, 
 from ..study.places.diagram import collision_diagram
 from .blocks import Block, Heading, Lead, Picture, Section, Table, Text
 from .charts import ACCENT, FULL
-from .maps import Marks, street_map
+from .maps import Marks, street_map, view_around
 from .network import ranked_places
 from .plan.harm import factor_blocks
 
@@ -94,11 +93,7 @@ def place_sheet(study: Study, place: Place) -> list[Block]:
 def _locator(results: Results, place: Place) -> Picture:
     layer = results.corridors if place.kind == "corridor" else results.intersections
     shape = layer.geometry.to_numpy()[place.id]
-    west, south, east, north = shape.buffer(_LOCATOR_MARGIN_M).bounds
-    proportion = FULL / _LOCATOR_INCHES
-    half_width = max(east - west, (north - south) * proportion) / 2
-    x = (west + east) / 2
-    view = shapely.box(x - half_width, south, x + half_width, north)
+    view = view_around(shape, margin_m=_LOCATOR_MARGIN_M, width=FULL, height=_LOCATOR_INCHES)
     middle = gpd.GeoSeries([shape.centroid], crs=layer.crs).to_crs(4326)
     caption = f"Where it is: near latitude {middle.y[0]:.4f}, longitude {middle.x[0]:.4f}."
     marks = [Marks([shape], ACCENT, size=3 if place.kind == "corridor" else 11)]

@@ -8,20 +8,15 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
+from ..study.wording import is_named
 from .charts import INK
 
-UNNAMED = "Unnamed street"
 _SIZE_PT, _LETTER_PT, _LIFT_PT = 7, 3.4, 5.5
 _NAMES_A_SQUARE_INCH = 0.9
 # A mile of a street that the map is about counts as this many of any other.
 _FEATURED_WEIGHT = 8
 _PLACES_ALONG = (0.5, 0.35, 0.65, 0.2, 0.8)
 _LONGEST_NAME = 34
-
-
-def is_named(segments: gpd.GeoDataFrame) -> np.ndarray:
-    names = segments["name"].fillna("").astype(str)
-    return ((names != "") & ~names.str.startswith(UNNAMED)).to_numpy()
 
 
 def draw_names(
@@ -34,7 +29,7 @@ def draw_names(
     """Name streets clear of the `taken` shapes, and return the names. `featured` are shapes too."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     view = shapely.box(west, south, east, north)
-    shown = segments[is_named(segments) & shapely.intersects(segments.geometry.to_numpy(), view)]
+    shown = segments[is_named(segments["name"]) & segments.intersects(view)]
     lines = shown.geometry.to_numpy()
     weights = shapely.length(lines)
     middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)

@@ -14,9 +14,10 @@ from matplotlib.path import Path
 from ...models.schema.formatting import listing
 from ...models.schema.results import Results
 from ...models.schema.vocabulary import METRES_PER_MILE
+from ..study.wording import is_named
 from .blocks import Picture
 from .charts import FULL, INK, MUTED, RULE, chart, picture
-from .map_names import draw_names, is_named
+from .map_names import draw_names
 
 _STREET_GREY, _LAND, _EDGE = "#c3c9d3", "#f6f7f9", "#aab2bf"
 _LEGEND_LINE_INCHES, _INSET_INCHES = 0.23, 1.8
@@ -25,6 +26,8 @@ _MOST_VERTICES = 250_000
 # An inset enlarges a map this many times, where that much of it holds this share of the marks.
 _ENLARGEMENT, _DENSE_SHARE, _FEWEST_DENSE = 3.5, 0.13, 12
 _DETAIL_INCHES = 3.3
+# A dot this large is what its map is about, so no name may cover it.
+_LARGE_DOT_PT = 6
 _NO_NAMES = "The files name no street here."
 
 
@@ -82,6 +85,16 @@ def _densest(results: Results, lines: np.ndarray, height: float) -> shapely.Poly
         return None
     centre = centres[held.argmax()]
     return shapely.box(*(centre - reach), *(centre + reach))
+
+
+def view_around(shapes: Any, *, margin_m: float, width: float, height: float) -> shapely.Polygon:
+    """Return the `view` that centres some shapes, with a margin, in a map of this size."""
+    west, south, east, north = shapely.total_bounds(shapes)
+    proportion = width / height
+    half_height = max((east - west) / proportion, north - south) / 2 + margin_m
+    half_width = half_height * proportion
+    x, y = (west + east) / 2, (south + north) / 2
+    return shapely.box(x - half_width, y - half_height, x + half_width, y + half_height)
 
 
 def street_map(
@@ -146,8 +159,12 @@ def street_map(
             taken.append(shapely.box(*corners.transformed(axes.transData.inverted()).extents))
         taken += _draw_labels(axes, [label for label, _ in labels], anchors, metres_per_pt)
         taken.append(_scale_bar(axes, metres_per_pt))
+        for mark in marks:
+            if mark.size >= _LARGE_DOT_PT:
+                dots = np.asarray(mark.geometry, dtype=object)
+                taken.extend(shapely.buffer(dots, mark.size / 2 * metres_per_pt))
         names = []
-        if is_named(segments).any():
+        if is_named(segments["name"]).any():
             names = draw_names(axes, segments, _lines(marks), taken, metres_per_pt)
         else:
             caption = f"{caption} {_NO_NAMES}"
@@ -186,7 +203,8 @@ def _frame(axes: Axes, corners: np.ndarray, size: np.ndarray) -> float:
     metres_per_inch = _scale(corners, size)
     limits = corners.mean(axis=0) + np.outer([-0.5, 0.5], size * metres_per_inch)
     axes.set(xlim=limits[:, 0], ylim=limits[:, 1], xticks=[], yticks=[])
-    axes.spines[:].set(visible=True, color=RULE)
+    # The axes fill the picture, whose edge would cut off a frame that lay on it.
+    axes.spines[:].set(visible=True, color=RULE, position=("outward", -0.5))
     return metres_per_inch / 72
 
 

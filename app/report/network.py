@@ -23,6 +23,7 @@ from ...models.schema.vocabulary import (
 )
 from ..store.study import Study
 from ..study.saved_hins import ChosenHin, hin_by_rule
+from ..study.wording import UNNAMED
 from .blocks import Block, Bullets, Heading, Lead, Note, Picture, Section, Stats, Table, Text
 from .charts import INK
 from .maps import Marks, map_and_inset, street_map
@@ -153,16 +154,18 @@ def _mode_network(results: Results, hin: Hin) -> list[Block]:
         "from the crashes that it is scored on, so expect it to hold less of the coming years'."
     )
     fields = _street_fields(record_and_cost(results.settings.costs), hin.settings.method)
+    dots = ", and dots are fatal or serious crashes" if len(severe) else ""
     overall, *insets = map_and_inset(
         results,
         [mark for mark in marks if len(mark.geometry)],
-        caption="Lines are the network, and dots are crashes. Numbers are ranks in the table.",
+        caption=f"Lines are the network{dots}. Numbers are ranks in the table.",
         labels=_rank_labels(shown),
         height=4.2 if len(severe) >= _FEW_CRASHES else 3.7,
     )
     blocks: list[Block] = [overall, frame_table(shown, fields, caption=caption), *insets]
     if len(severe) < _FEW_CRASHES:
-        few = count(len(severe), "fatal or serious crash")
+        what = "fatal or serious crash"
+        few = count(len(severe), what) if len(severe) else f"no {what}"
         blocks.insert(0, Note(f"With {few} on record, this network and its share are uncertain."))
     return blocks
 
@@ -270,9 +273,7 @@ def _findable(crossings: gpd.GeoDataFrame) -> pd.Series:
     points = crossings.geometry.to_crs(4326)
     where = [f" ({y:.4f}, {x:.4f})" for x, y in zip(points.x, points.y, strict=True)]
     places = crossings["place"]
-    return places.mask(
-        places.str.contains("Unnamed street"), places + pd.Series(where, places.index)
-    )
+    return places.mask(places.str.contains(UNNAMED), places + pd.Series(where, places.index))
 
 
 def _rank_labels(places: pd.DataFrame) -> list[tuple[str, object]]:

@@ -3,11 +3,9 @@
 import re
 import zipfile
 from collections.abc import Sequence
-from dataclasses import replace
 from io import BytesIO
 
 import numpy as np
-import shapely
 
 from ...models.diagnosis.catalogue.published import citation
 from ...models.planning.projects.appraisal import Appraisal
@@ -24,7 +22,7 @@ from ...models.schema.vocabulary import MODE_LABELS, MODES, RISK_COLOURS, SEVERI
 from ..study.wording import file_name
 from .blocks import Beside, Block, Document, Lead, Note, Picture, Stats, Table
 from .charts import ACCENT, HALF
-from .maps import Marks, street_map
+from .maps import Marks, street_map, view_around
 from .typeset import typeset
 
 _MAP_INCHES = 2.05
@@ -104,12 +102,7 @@ def _locator(appraisal: Appraisal) -> Picture | None:
         return None
     layer = results.segments if appraisal.kind == "streets" else results.intersections
     site = layer.geometry.take(appraisal.ids)
-    west, south, east, north = site.total_bounds
-    shape = HALF / _MAP_INCHES
-    half_m = max((east - west) / shape, north - south) * 0.55 + _MARGIN_M
-    x, y = (west + east) / 2, (south + north) / 2
-    view = shapely.box(x - shape * half_m, y - half_m, x + shape * half_m, y + half_m)
-    nearby = replace(results, segments=results.segments.clip(view), boundary=None)
+    view = view_around(site, margin_m=_MARGIN_M, width=HALF, height=_MAP_INCHES)
     severe = results.used_crashes
     severe = severe[severe["severity"].isin(["K", "A"])].clip(view).geometry
     marks = [
@@ -118,7 +111,7 @@ def _locator(appraisal: Appraisal) -> Picture | None:
     ]
     shown = "thick line" if appraisal.kind == "streets" else "large dot"
     caption = f"The {shown} is the project. Small dots are recorded fatal and serious crashes."
-    return street_map(nearby, marks, caption=caption, width=HALF, height=_MAP_INCHES)
+    return street_map(results, marks, caption=caption, width=HALF, height=_MAP_INCHES, view=view)
 
 
 def _record(appraisal: Appraisal) -> Table:

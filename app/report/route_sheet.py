@@ -1,9 +1,5 @@
 """A one-page sheet for a transit route: its risk, and the places along it to look at first."""
 
-from dataclasses import replace
-
-import shapely
-
 from ...models.planning.transit.ranking import TransitRanking, expected_range
 from ...models.schema.formatting import count, dollars, number, year_span
 from ...models.schema.results import Results
@@ -11,7 +7,7 @@ from ...models.schema.vocabulary import FATAL_OR_SERIOUS, RISK_COLOURS
 from ..study.wording import SYNTHETIC
 from .blocks import Block, Document, Lead, Picture, Stats, Text
 from .charts import ACCENT, FULL, INK
-from .maps import Marks, street_map
+from .maps import Marks, street_map, view_around
 from .tables import whole
 from .transit import places_table
 from .typeset import typeset
@@ -62,11 +58,7 @@ def route_sheet_pdf(
 
 def _route_map(results: Results, ranking: TransitRanking, position: int) -> Picture:
     reached = results.segments.iloc[ranking.mostly_reached("routes", position)]
-    west, south, east, north = reached.total_bounds
-    shape = FULL / _MAP_INCHES
-    half_m = max((east - west) / shape, north - south) / 2 + _MARGIN_M
-    x, y = (west + east) / 2, (south + north) / 2
-    view = shapely.box(x - shape * half_m, y - half_m, x + shape * half_m, y + half_m)
+    view = view_around(reached.geometry, margin_m=_MARGIN_M, width=FULL, height=_MAP_INCHES)
     crashes = results.used_crashes
     severe = crashes[
         (crashes["mode"] == "ped")
@@ -80,10 +72,11 @@ def _route_map(results: Results, ranking: TransitRanking, position: int) -> Pict
         Marks(severe.geometry, RISK_COLOURS[2], "Recorded fatal or serious pedestrian crash", 5),
     ]
     return street_map(
-        replace(results, segments=results.segments.clip(view), boundary=None),
+        results,
         [mark for mark in marks if len(mark.geometry)],
         caption="The route is the line, small dots are stops, and larger dots are crashes. "
         "Numbers are ranks in the table.",
         labels=list(zip(map(whole, places["place_rank"]), places.geometry, strict=True)),
         height=_MAP_INCHES,
+        view=view,
     )

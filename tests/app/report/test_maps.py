@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from streetrisk.app.report import maps
-from streetrisk.app.report.maps import Marks, map_and_inset, street_map
+from streetrisk.app.report.maps import Marks, map_and_inset, street_map, view_around
 from support.transit import at, street_results
 
 
@@ -25,6 +25,11 @@ def columns_of(picture, colour):
     """Return where a colour is, as shares of the picture's width."""
     pixels = matplotlib.image.imread(BytesIO(picture.image))[..., :3]
     return np.flatnonzero((pixels == colour).all(axis=2).any(axis=0)) / pixels.shape[1]
+
+
+def test_a_view_has_the_maps_proportions_and_its_shapes_in_the_middle():
+    upright = [shapely.LineString([(0, 0), (0, 100)])]
+    assert view_around(upright, margin_m=10, width=4, height=2).bounds == (-120, -10, 120, 110)
 
 
 def test_marks_are_drawn_where_they_are():
