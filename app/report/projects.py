@@ -51,7 +51,7 @@ def sections(study: Study, results: Results) -> list[Section]:
         blocks.append(Lead(f"{count(len(appraisals), 'project')} listed, and none funded yet."))
     if appraisals:
         blocks += _projects(appraisals, programme)
-    return [Section("What to build", blocks)] if blocks else []
+    return [Section("What to build", blocks, new_page=False)] if blocks else []
 
 
 def _programme(programme: Programme, results: Results) -> list[Block]:
@@ -83,12 +83,12 @@ def _programme(programme: Programme, results: Results) -> list[Block]:
                 " Some projects overlap. Each crash is counted once, which takes"
                 f" {dollars(programme.overlap)} off the sum of their separate benefits."
             )
-        blocks += [
-            Stats(figures),
-            Text(text),
-            Beside([_map(programme, results), _curve(programme)]),
-        ]
-    return blocks + [Note(notice) for notice in programme.notices]
+        blocks += [Stats(figures), Text(text)]
+    # Before the pictures, so that they stay on the page of the figures that they qualify.
+    blocks += map(Note, programme.notices)
+    if programme.funded:
+        blocks.append(Beside([_map(programme, results), _curve(programme)]))
+    return blocks
 
 
 def _map(programme: Programme, results: Results) -> Picture:
@@ -122,7 +122,8 @@ def _projects(appraisals: list[Appraisal], programme: Programme | None) -> list[
     rows = [
         [
             str(n),
-            row["name"],
+            # A suggested project is named for its treatment, which has the next column.
+            row["name"].removeprefix(f"{row['treatments']}: "),
             row["treatments"],
             row["decision"],
             dollars(row["construction_cost"]),
@@ -138,7 +139,7 @@ def _projects(appraisals: list[Appraisal], programme: Programme | None) -> list[
         "Treatments",
         "Decision",
         "To build",
-        "K + A avoided",
+        "K + A\navoided",
         "Benefit",
         "Ratio",
     ]
@@ -155,17 +156,20 @@ def _projects(appraisals: list[Appraisal], programme: Programme | None) -> list[
     if sources:
         caption += f" Factors: {'; '.join(sources)}."
     blocks: list[Block] = [Heading("Projects"), Table(header, rows, "rwwlrrrr", caption)]
-    shown = set(table.head(_MOST_ROWS)["project_id"])
-    if cautions := _cautions([a for a in appraisals if a.project.id in shown]):
+    by_id = {appraisal.project.id: appraisal for appraisal in appraisals}
+    if cautions := _cautions([by_id[id] for id in table["project_id"].head(_MOST_ROWS)]):
         blocks += [Heading("Cautions"), Bullets(cautions)]
     return blocks
 
 
 def _cautions(appraisals: list[Appraisal]) -> list[str]:
-    """Return each caution once, after the names of the projects that it is about."""
+    """Return each caution once, after the numbers that its projects have in the table."""
     about: dict[str, list[str]] = {}
-    for appraisal in appraisals:
+    for position, appraisal in enumerate(appraisals, start=1):
         conflicts = [project_headline(appraisal)] if appraisal.conflicts else []
         for caution in [*conflicts, *appraisal.cautions]:
-            about.setdefault(caution, []).append(appraisal.project.name)
-    return [f"{'; '.join(names)}. {caution}" for caution, names in about.items()]
+            about.setdefault(caution, []).append(str(position))
+    return [
+        f"{'Project' if len(numbers) == 1 else 'Projects'} {listing(numbers)}: {caution}"
+        for caution, numbers in about.items()
+    ]

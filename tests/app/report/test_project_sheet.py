@@ -1,3 +1,5 @@
+import re
+
 from streetrisk.app.report.blocks import Document
 from streetrisk.app.report.plan.equity import equity_sections
 from streetrisk.app.report.project_sheet import sheet_pdf
@@ -52,7 +54,8 @@ def test_the_report_section_follows_the_plan(tmp_path, tmp_path_factory):
     hopeful = plan.projects[0].changed(treatments=[made_up("posts", 0.5, best_case=True)])
     change_plan(study, lambda old: old.with_projects(hopeful))
     shown = text()
-    assert "benefit-cost ratio, at best" in shown and "best case for “posts”: expect less" in shown
+    assert "benefit-cost ratio, at best" in shown
+    assert re.search(r"Project \d: The source gives the best case for “posts”: expect less", shown)
     forced = [project.changed(funding="in") for project in plan.projects[:3]]
     change_plan(study, lambda old: old.with_projects(*forced))
     assert "cost $3,000,000, more than the budget" in text()
