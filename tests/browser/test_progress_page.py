@@ -72,23 +72,3 @@ def test_a_synthetic_city_adds_a_year(page, site, tmp_path):
         next_year=tmp_path / "of_2024.csv",
     )
     expect(page.locator(".sr-headline")).to_contain_text("in 2024, against")
-
-
-def test_san_francisco_adds_2018(page, site, shared_data):
-    folder, study = shared_data / "san_francisco", site.blank("San Francisco")
-    update_a_plan(
-        page,
-        study,
-        first_year=folder / "all_2017.csv",
-        streets=folder / "streets.zip",
-        adopted=folder / "adopted_network_2017.zip",
-        next_year=folder / "all_2018.csv",
-    )
-    in_files = [
-        pd.read_csv(folder / f"all_{year}.csv")["COLLISION_SEVERITY"].isin([1, 2]).sum()
-        for year in (2017, 2018)
-    ]
-    change = progress_of(study).changes[0]
-    assert [change.before, change.since] == pytest.approx(in_files, rel=0.02)
-    expect(page.locator(".sr-headline")).to_contain_text("Chance could explain the difference.")
-    expect(page.get_by_text("The baseline is only 1 year.")).to_be_visible()

@@ -1,14 +1,15 @@
 """Read a PDF back."""
 
-from io import BytesIO
+from contextlib import closing
 
-from pypdf import PdfReader
+from pypdfium2 import PdfDocument
 
 
 def pdf_pages(pdf):
     """Each page's text, with runs of white space as one space."""
-    pages = PdfReader(BytesIO(pdf)).pages
-    return [" ".join(page.extract_text().replace("\u200b", "").split()) for page in pages]
+    with closing(PdfDocument(pdf)) as document:
+        texts = [page.get_textpage().get_text_range() for page in document]
+    return [" ".join(text.replace("\u200b", "").split()) for text in texts]
 
 
 def pdf_text(pdf):

@@ -23,6 +23,7 @@ from streetrisk.models.planning.progress import Target
 from streetrisk.models.sample.city import TINY, make_city
 from streetrisk.models.schema.errors import InputError
 from streetrisk.models.schema.vocabulary import no_progress
+from support.stored import blank_study
 
 pytestmark = pytest.mark.slow
 FORMAT_1 = Path(__file__).resolve().parents[2] / "fixtures" / "study-format-1"
@@ -117,3 +118,23 @@ def test_a_format_1_study_has_a_baseline_to_offer(tmp_path):
     study = Study(shutil.copytree(FORMAT_1, tmp_path / "study"))
     assert progress_of(study).headline.startswith("The baseline is")
     assert (network_update(study), adopted_comparisons(study)) == (None, [])
+
+
+def test_san_francisco_adopts_its_network_and_adds_2018(shared_data, tmp_path):
+    folder = shared_data / "san_francisco"
+    study = blank_study(tmp_path)
+    add_uploads(study, [study.add_input(folder / name) for name in ("all_2017.csv", "streets.zip")])
+    run_study(study, no_progress)
+    choose_hin(study, import_network(study, study.add_input(folder / "adopted_network_2017.zip")))
+    miles = chosen_hin(study).hin.miles
+    add_year(study, folder / "all_2018.csv")
+    assert chosen_hin(study).hin.miles == pytest.approx(miles, rel=0.01)
+    in_files = [
+        pd.read_csv(folder / f"all_{year}.csv")["COLLISION_SEVERITY"].isin([1, 2]).sum()
+        for year in (2017, 2018)
+    ]
+    progress = progress_of(study)
+    change = progress.changes[0]
+    assert [change.before, change.since] == pytest.approx(in_files, rel=0.02)
+    assert "Chance could explain the difference." in progress.headline
+    assert any("The baseline is only 1 year." in caution for caution in progress.cautions)
