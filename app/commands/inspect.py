@@ -64,7 +64,8 @@ def _lines(account: Account) -> list[str]:
         listed = ", ".join(f"{name} {n:,}" for name, n in counts.items())
         lines.append(f"{_words(key)}: {listed}")
     lines += ["", "Columns"]
-    lines += [f"  {role:<15}{', '.join(names)}" for role, names in account.columns.items()]
+    width = max(map(len, account.columns), default=0)
+    lines += [f"  {role:<{width}}  {', '.join(names)}" for role, names in account.columns.items()]
     for key, columns in account.meanings.items():
         for column, values in columns.items():
             lines += ["", f"{_MEANINGS.get(key, _words(key))}, from {column}"]

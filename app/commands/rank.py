@@ -68,11 +68,13 @@ def command(
         print(json.dumps(answer, indent=2))
         return
     lines = [filtered_name(study), *notices, "", hin.headline, ""]
-    lines += [
-        f"{row['rank']:>3}. {row['place']}: {count(row['observed'], 'crash')}, "
-        f"{row['observed_ka']:,.0f} fatal or serious, {dollars(row['annual_cost'])} a year"
-        for row in table.to_dict("records")
-    ]
+    for row in table.to_dict("records"):
+        # Streets rank by cost a mile, so without their lengths the costs would look out of order.
+        length = f"{row['miles']:.1f} miles, " if "miles" in row else ""
+        lines.append(
+            f"{row['rank']:>3}. {row['place']}: {length}{count(row['observed'], 'crash')}, "
+            f"{row['observed_ka']:,.0f} fatal or serious, {dollars(row['annual_cost'])} a year"
+        )
     options.print_lines([*lines, "", f"Wrote {out}"] if out else lines)
 
 

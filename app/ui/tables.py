@@ -88,6 +88,8 @@ def grid(
     defaults: dict[str, Any] = {
         "rowHeight": 34,
         "animateRows": False,
+        # A screen reader follows the order in the page, and not the one on the screen.
+        "ensureDomOrder": True,
         "tooltipShowMode": "standard",
         "enableBrowserTooltips": True,
         "suppressMovableColumns": True,
