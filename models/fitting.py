@@ -38,7 +38,6 @@ def fit_models(
     assignment, size, model = record.assignment, len(network.segments), settings.model
     priors = zone_priors(record.zones, record.zone, network)
     reach_m = settings.network.intersection_feet * METRES_PER_FOOT
-    at_junctions = NamedArray(BY_SEVERITY, assignment.at_intersections(len(network.intersections)))
 
     # Stan and numpy release the interpreter, so the lesser models take the second core.
     with ThreadPoolExecutor(1) as pool:
@@ -53,6 +52,9 @@ def fit_models(
             zone_rate=_zone_rate(network, record, priors),
             stops_xy=stops_xy,
             settings=model,
+        )
+        at_junctions = NamedArray(
+            BY_SEVERITY, assignment.at_intersections(len(network.intersections))
         )
         fitting = pool.submit(
             fit_intersections, network, around, at_junctions, record.observed, settings=model

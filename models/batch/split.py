@@ -63,7 +63,7 @@ class Placing:
         # Short of the ends, which other streets share.
         along = np.clip(along, 0.02, 0.98)
         points[charged] = shapely.line_interpolate_point(shapes, along, normalized=True)
-        return cls(results.streets["corridor_id"].fillna(-1).to_numpy(int), points)
+        return cls(results.borrowed("streets")["corridor_id"].fillna(-1).to_numpy(int), points)
 
 
 def split(

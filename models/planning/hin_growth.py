@@ -83,7 +83,7 @@ class _Growth:
         self.segment = stakes.reaching_segment[by_junction]
         # A junction on the boundary of two segments is reached by both.
         next_along = ~changes(self.junction, self.segment - np.arange(len(self.segment)))
-        self.repeats = next_along & self.follows[self.segment]
+        self.repeats = np.flatnonzero(next_along & self.follows[self.segment])
         # For each pair, the junction's crashes, or none once it is covered.
         self.uncovered = stakes.at_junction[self.junction]
 
@@ -146,7 +146,7 @@ class _Growth:
         offer_of = np.full(len(self.taken), -1)
         offer_of[segments] = offer
 
-        pairs = np.flatnonzero(offer_of[self.segment] >= 0)
+        pairs = np.flatnonzero((offer_of >= 0)[self.segment])
         junction, claimant = self.junction[pairs], offer_of[self.segment[pairs]]
         loses = (place[claimant] > group_min(junction, place[claimant])) & changes(
             junction, claimant
@@ -156,7 +156,7 @@ class _Growth:
 
         covered = np.zeros(len(self.stakes.at_junction), dtype=bool)
         covered[junction[accepted[claimant]]] = True
-        self.uncovered = np.where(covered[self.junction], 0, self.uncovered)
+        self.uncovered[covered[self.junction]] = 0
         segments, offer = segments[accepted[offer]], offer[accepted[offer]]
         self.taken[segments] = True
         return segments[np.lexsort((np.abs(segments - offers.anchor[offer]), place[offer]))]

@@ -36,8 +36,13 @@ def distinct(values: np.ndarray | pd.Series) -> np.ndarray:
 
 def best_rows(group: np.ndarray, *costs: np.ndarray) -> np.ndarray:
     """Return each group's row of least cost, in group order. Later costs break ties."""
-    order = np.lexsort((*costs[::-1], group))
-    return order[changes(group[order])]
+    rows = np.argsort(group, kind="stable")
+    # Dropping the dearer rows, one cost after another, is far quicker than sorting by them all.
+    for cost in costs if len(rows) else ():
+        values, new = np.asarray(cost)[rows], changes(group[rows])
+        least = np.fmin.reduceat(values, np.flatnonzero(new))[np.cumsum(new) - 1]
+        rows = rows[(values == least) | pd.isna(least)]
+    return rows[changes(group[rows])]
 
 
 def group_min(group: np.ndarray, values: np.ndarray) -> np.ndarray:
