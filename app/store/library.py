@@ -126,7 +126,7 @@ def snapshot(study: Study, into: Path) -> dict[str, Path]:
 
 def _viewers_snapshot(study: Study, into: Path) -> dict[str, Path]:
     """Write the settings, results and saved work afresh, with no raw file or personal data."""
-    from .results_files import write_results
+    from .results.files import write_results
 
     (into / SETTINGS_FILE).write_bytes(dump_settings(without_files(study.settings)).encode())
     if study.has_results:

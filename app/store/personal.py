@@ -6,7 +6,6 @@ A `Study` that is opened for a viewer applies these, so no page or export has to
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ...models.schema.corrections import Corrections
@@ -42,8 +41,7 @@ def impersonal_crashes(crashes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 
 def impersonal_results(results: Results) -> Results:
-    return replace(
-        results,
+    return results.changed(
         settings=impersonal_settings(results.settings),
         summary=impersonal_summary(results.summary, results.settings),
         crashes=impersonal_crashes(results.crashes),

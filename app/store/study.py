@@ -16,6 +16,7 @@ from zipfile import BadZipFile
 from ...models.schema.errors import InputError
 from ...models.schema.inputs import Inputs
 from ...models.schema.settings import Settings
+from ..memory import return_free_memory
 from . import atomic, inputs, personal
 from .access import read_access
 from .documents import CONFLICT, VIEW_ONLY, Documents, revision_of
@@ -232,7 +233,7 @@ class Study:
 
     def commit_results(self, results: Results, *, asked: Settings, adopt: bool = False) -> None:
         """Replace the results with those made from `asked`, which `adopt` also saves."""
-        from .results_files import write_results
+        from .results.files import write_results
 
         self._check_paths(asked)
         with atomic.scratch(self.folder) as staged:
@@ -252,7 +253,7 @@ class Study:
 
     def _priced(self, fit_key: str, settings: Settings) -> Results:
         from ...models.planning.pricing import reprice
-        from .results_files import read_results
+        from .results.files import read_results
 
         def read() -> Results:
             # Reading takes no lock, so a run may replace the files part-way.
@@ -264,6 +265,7 @@ class Study:
                 if self.fit_key != fit_key:
                     raise _ReplacedError
             self._check_paths(results.settings)
+            return_free_memory()
             return results
 
         def price() -> Results:

@@ -5,7 +5,7 @@ A network is kept as lines in WGS 84, because segment ids last for one run only.
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import count
 from uuid import uuid4
@@ -323,4 +323,4 @@ def _placed(results: Results, saved: SavedHin) -> ChosenHin:
 
 def _with(results: Results, chosen: ChosenHin) -> Results:
     settings = results.settings.model_copy(update={"hin": chosen.settings})
-    return replace(with_hin(results, chosen.hin), settings=settings)
+    return with_hin(results, chosen.hin).changed(settings=settings)

@@ -74,8 +74,7 @@ def filtered(results: Results, chosen: Filter, read_column: ReadColumn) -> Resul
         "notices": notices,
     }
     return priced(
-        replace(
-            results,
+        results.changed(
             summary=summary,
             crashes=crashes.assign(status=status),
             assignments=parts[match.fits[parts["crash"]] & within[parts["segment_id"]]],

@@ -56,16 +56,15 @@ def street_layer(results: Results, rates: Rates, in_hin: np.ndarray) -> pd.DataF
     portion = weights / weights.sum(axis=0)
     own = {
         "corridor_id": pd.arrays.IntegerArray(corridor, corridor < 0),
-        "in_hin": streets_in_hin(results, in_hin),
+        "in_hin": streets_in_hin(results, in_hin, size),
     }
     counts = {name: portion @ v for name, v in _counts(results.output.observed).items()}
     return _layer("streets", rows, means, own, counts)
 
 
-def streets_in_hin(results: Results, in_hin: np.ndarray) -> np.ndarray:
-    """Mark the rows of the user's file that lie mostly on the marked segments."""
+def streets_in_hin(results: Results, in_hin: np.ndarray, size: int) -> np.ndarray:
+    """Mark which of the `size` rows of the user's file lie mostly on the marked segments."""
     street, segment, metres = (results.overlaps[c].to_numpy() for c in results.overlaps)
-    size = len(results.borrowed("streets"))
     return np.bincount(street, np.where(in_hin[segment], metres, -metres), size) > 0
 
 

@@ -25,7 +25,7 @@ def reprice(results: Results, settings: Settings) -> Results:
     settings = old.model_copy(
         update={**kept, "inputs": old.inputs.model_copy(update=transit_files)}
     )
-    results = replace(results, settings=settings)
+    results = results.changed(settings=settings)
     if (settings.costs, settings.hin) == (old.costs, old.hin):
         return results
     return priced(results)
@@ -53,9 +53,11 @@ def priced_on_demand(results: Results) -> Results:
 def with_hin(results: Results, hin: Hin) -> Results:
     """Return the results with another High Injury Network."""
     in_hin = _marked(results, hin)
+    streets = results.borrowed("streets")
+    streets = streets.assign(in_hin=layers.streets_in_hin(results, in_hin, len(streets)))
     return _with_entries(results, hin).changed(
         segments=results.segments.assign(in_hin=in_hin),
-        streets=results.streets.assign(in_hin=layers.streets_in_hin(results, in_hin)),
+        streets=Deferred(lambda: streets, crs_of(results.segments)),
     )
 
 

@@ -43,7 +43,10 @@ def unpacked(table: pd.DataFrame, crs: CRS) -> gpd.GeoDataFrame:
     if isinstance(table, gpd.GeoDataFrame):
         return table
     texts = table.astype(dict.fromkeys(table.select_dtypes("category"), "str"))
-    shapes = shapely.from_wkb(np.asarray(pa.array(table["geometry"])))
+    encoded, shapes = pa.array(table["geometry"]), np.empty(len(table), object)
+    for start in range(0, len(table), _SHAPES_AT_ONCE):
+        some = slice(start, start + _SHAPES_AT_ONCE)
+        shapes[some] = shapely.from_wkb(np.asarray(encoded[some]))
     return gpd.GeoDataFrame(texts.assign(geometry=shapes), crs=crs)
 
 
@@ -65,6 +68,11 @@ class Deferred:
         """Return the layer, perhaps packed. If it has to be made, it is not kept."""
         source = self._source
         return source if isinstance(source, gpd.GeoDataFrame) else source()
+
+    def made(self) -> "gpd.GeoDataFrame | Deferred":
+        """Make the layer now. If it comes packed, only its unpacking still waits."""
+        table = self.borrowed()
+        return table if isinstance(table, gpd.GeoDataFrame) else Deferred(lambda: table, self._crs)
 
     def __reduce__(self) -> tuple[object, ...]:
         """A pickle or a deep copy holds the layer itself."""

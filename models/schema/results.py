@@ -61,8 +61,9 @@ class Results:
         return other
 
     def with_layers_made(self) -> Self:
-        """Return the results with no Deferred layer."""
-        return self.changed(**{name: getattr(self, name) for name in vars(self)})
+        """Return results whose layers no longer depend on those that they were to be made from."""
+        waiting = {name: v for name, v in vars(self).items() if isinstance(v, Deferred)}
+        return self.changed(**{name: layer.made() for name, layer in waiting.items()})
 
     def borrowed(self, name: str) -> pd.DataFrame:
         """Return a layer. One that is Deferred may come packed, and is not kept."""

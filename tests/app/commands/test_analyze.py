@@ -8,7 +8,7 @@ import pandas as pd
 import pyogrio
 import pytest
 
-from streetrisk.app.store.results_files import read_results
+from streetrisk.app.store.results.files import read_results
 from streetrisk.models.sample.city import TINY, make_city
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from streetrisk.app.store import results_files
 from streetrisk.app.store.errors import ConflictError, DiskFullError, NoResultsError, RefusedError
+from streetrisk.app.store.results import files as results_files
 from streetrisk.app.store.study import Study
 from streetrisk.models.risk import stan_runner
 from streetrisk.models.schema.errors import InputError

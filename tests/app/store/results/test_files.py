@@ -1,16 +1,21 @@
 import sqlite3
 from contextlib import closing
 
+import geopandas as gpd
 import pandas as pd
 import pyogrio
 import pytest
 import shapely
 
 from streetrisk.app.store.folder import write_study
+from streetrisk.app.store.results.files import read_results
 from streetrisk.models.analysis import analyze
+from streetrisk.models.planning.hin import build_hin
+from streetrisk.models.planning.pricing import reprice, with_hin
 from streetrisk.models.sample.city import TINY, make_city
 from streetrisk.models.schema.deferred import Deferred
 from streetrisk.models.schema.dictionary import GEOMETRY_TYPES, LAYERS
+from streetrisk.models.schema.settings import HinSettings
 
 
 @pytest.fixture(scope="module")
@@ -49,3 +54,13 @@ def test_a_stored_layer_is_plain_for_a_desktop_gis(written, name):
         tables = {row[0] for row in database.execute("select name from sqlite_master")}
     assert f"rtree_{name}_geom" in tables
     assert "gpkg_data_column_constraints" not in tables
+
+
+def test_stored_streets_stay_packed_under_other_prices_and_another_network(written):
+    stored = read_results(written[1].folder)
+    dearer = reprice(stored, stored.settings.changed(costs={"discount_rate": 0.07}))
+    wider = with_hin(dearer, build_hin(dearer, HinSettings(share=0.3)))
+    for results in (stored, dearer, wider):
+        assert not isinstance(results.borrowed("streets"), gpd.GeoDataFrame)
+    assert wider.streets["in_hin"].sum() > stored.streets["in_hin"].sum()
+    assert wider.streets.geom_equals(stored.streets).all()

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...models.schema.array_tools import ratio
-from ...models.schema.model_output import Approaches, ModelOutput, NetworkOutput, SystemicOutput
-from ...models.schema.named_array import BY_REASON, BY_SEVERITY, BY_SITE, NamedArray
-from ...models.schema.vocabulary import MODES_AND_ALL
+from ....models.schema.array_tools import ratio
+from ....models.schema.model_output import Approaches, ModelOutput, NetworkOutput, SystemicOutput
+from ....models.schema.named_array import BY_REASON, BY_SEVERITY, BY_SITE, NamedArray
+from ....models.schema.vocabulary import MODES_AND_ALL
 
 # Format 1 kept no words with its drivers. These were they, for segments and for intersections.
 _FORMAT_1_WORDS = (
