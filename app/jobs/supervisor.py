@@ -12,6 +12,7 @@ import psutil
 from filelock import Timeout
 
 from ..store.errors import DiskFullError, NotFoundError
+from ..store.library import clear_if_deleted
 from .process import kill_tree
 from .records import Job, fail_job, read_job, runner_lock, update_job
 
@@ -46,15 +47,22 @@ def supervise(folder: Path, job_id: str) -> None:
     with suppress(NotFoundError, FileNotFoundError, DiskFullError, Timeout):
         if read_job(folder, job_id).state != "queued":
             return
-        with runner_lock(folder, job_id).acquire(timeout=2):
-            if read_job(folder, job_id).state != "queued":
-                return
-            job = update_job(folder, job_id, state="running", started=time.time())
-            log.info("job=%s study=%s started", job_id, folder.name)
-            job = fail_job(folder, job_id, _run(folder, job))
-            seconds = time.time() - (job.started or job.submitted)
-            ending = (job_id, folder.name, job.state, seconds, job.error or "")
-            log.info("job=%s study=%s %s seconds=%.1f %s", *ending)
+        try:
+            with runner_lock(folder, job_id).acquire(timeout=2):
+                _run_if_queued(folder, job_id)
+        finally:
+            clear_if_deleted(folder)
+
+
+def _run_if_queued(folder: Path, job_id: str) -> None:
+    if read_job(folder, job_id).state != "queued":
+        return
+    job = update_job(folder, job_id, state="running", started=time.time())
+    log.info("job=%s study=%s started", job_id, folder.name)
+    job = fail_job(folder, job_id, _run(folder, job))
+    seconds = time.time() - (job.started or job.submitted)
+    ending = (job_id, folder.name, job.state, seconds, job.error or "")
+    log.info("job=%s study=%s %s seconds=%.1f %s", *ending)
 
 
 def _run(folder: Path, job: Job) -> str:

@@ -68,12 +68,9 @@ class Library:
         # The study is gone for every reader once its settings are.
         with atomic.locked(study.folder):
             atomic.unlink(study.folder / SETTINGS_FILE)
-        for name in (*TOP_FILES, INPUTS, DOCUMENTS, FILES, RECORDS, ACCESS_FILE, JOBS, atomic.LOCK):
+        for name in (*TOP_FILES, INPUTS, DOCUMENTS, FILES, RECORDS, ACCESS_FILE):
             atomic.remove(study.folder / name)
-        for path in study.folder.glob(f"{atomic.SCRATCH_PREFIX}*"):
-            atomic.remove(path)
-        with suppress(OSError):
-            study.folder.rmdir()
+        clear_if_deleted(study.folder)
 
     @contextmanager
     def building(self, name: str, *, owner: str | None) -> Iterator[tuple[Path, Path]]:
@@ -150,3 +147,20 @@ def _copy(files: dict[str, Path], into: Path) -> None:
         if path != into / name:
             (into / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, into / name)
+
+
+def clear_if_deleted(folder: Path) -> None:
+    """Remove a deleted study's working files, and then its folder if it is empty.
+
+    A job that was running can make them again, so its supervisor calls this too.
+    """
+    with suppress(OSError):
+        if (folder / SETTINGS_FILE).exists():
+            return
+        for path in (
+            folder / JOBS,
+            folder / atomic.LOCK,
+            *folder.glob(f"{atomic.SCRATCH_PREFIX}*"),
+        ):
+            atomic.remove(path)
+        folder.rmdir()

@@ -5,11 +5,11 @@ import time
 import psutil
 import pytest
 
-from streetrisk.app.jobs import pool, queue
+from streetrisk.app.jobs import pool, queue, supervisor
 from streetrisk.app.jobs.records import record_path, update_job
 from streetrisk.app.store import atomic
 from streetrisk.app.store.errors import NotFoundError, RefusedError
-from streetrisk.app.store.library import Library
+from streetrisk.app.store.library import JOBS, Library
 from streetrisk.app.store.study import Study
 from streetrisk.app.study.sample import create_sample
 from streetrisk.models.sample.city import TINY
@@ -89,6 +89,19 @@ def test_deleting_a_study_ends_its_job(study, tmp_path):
     pid = working(study, queue.submit(study, "scripted", HELD))
     Library(tmp_path).delete(study)
     eventually(lambda: is_gone(pid))
+    assert eventually(lambda: not study.folder.exists())
+
+
+def test_a_job_that_writes_as_its_study_is_deleted_leaves_no_folder(study, tmp_path, monkeypatch):
+    def write_too_late(folder, _):
+        Library(tmp_path).delete(study)
+        (folder / JOBS).mkdir(parents=True)
+        (folder / ".lock").touch()
+        return supervisor.INTERRUPTED
+
+    monkeypatch.setattr(pool, "send", lambda *_: None)
+    monkeypatch.setattr(supervisor, "_run", write_too_late)
+    supervisor.supervise(study.folder, queue.submit(study, "scripted", HELD).id)
     assert not study.folder.exists()
 
 
