@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 from ..intake.streets.matching import is_freeway_name, is_ramp_name, may_name_a_highway
-from ..intake.streets.names import split_names
+from ..intake.streets.names import listed_names, split_names
 from ..intake.streets.routes import parse_route
 from ..schema.array_tools import best_rows, changes, runs
 from ..schema.vocabulary import METRES_PER_MILE
@@ -21,7 +21,7 @@ MAY_BE_FREEWAY = ["Unknown", "Major Arterial"]
 
 def mark_highways(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Return the lines with `ramp`, and `highway`, which is true of freeways and of ramps."""
-    listed = lines["name"].fillna("") + ";" + lines["other_names"].fillna("")
+    listed = listed_names(lines)
     codes, distinct = pd.factorize(listed.where(may_name_a_highway(listed), ""))
     names = [split_names(text) for text in distinct.tolist()]
     ramp = (
@@ -29,10 +29,9 @@ def mark_highways(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     )
     # A frontage road often carries its freeway's number, and then its class says what it is.
     may_be = lines["functional_class"].isin(MAY_BE_FREEWAY).to_numpy()
-    freeways = {name for own in names for name in own if is_freeway_name(name)}
-    by_name = may_be & np.array([not freeways.isdisjoint(own) for own in names])[codes]
+    by_name = may_be & np.array([any(map(is_freeway_name, own)) for own in names])[codes]
     by_name |= np.array(
-        [any(n in freeways and not parse_route(n) for n in own[:1]) for own in names]
+        [any(is_freeway_name(n) and not parse_route(n) for n in own[:1]) for own in names]
     )[codes]
     highway = ramp | by_name | (lines["functional_class"] == "Expressway").to_numpy()
     return lines.assign(ramp=ramp, highway=highway)

@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from ..intake.streets.names import split_names
+from ..intake.streets.names import listed_names, split_names
 from ..intake.streets.routes import parse_route
 from ..schema.array_tools import best_rows, changes, dominant, expand, ratio, runs
 from ..schema.vocabulary import CLASSES, METRES_PER_MILE
@@ -101,7 +101,7 @@ def class_names(rank: np.ndarray) -> pd.api.extensions.ExtensionArray:
 
 def _routes(lines: pd.DataFrame) -> pd.Series:
     """Return the first of each line's names that is a route number."""
-    codes, distinct = pd.factorize(lines["name"].fillna("") + ";" + lines["other_names"].fillna(""))
+    codes, distinct = pd.factorize(listed_names(lines))
     routes = [next(filter(parse_route, split_names(listed)), None) for listed in distinct.tolist()]
     without_side = pd.Series(routes, dtype="str").str.replace(
         r"(?i)(\d) [nsew]/?b?$", r"\1", regex=True

@@ -33,7 +33,7 @@ def fit_intersections(
     """Fit crashes at intersections."""
     counts, on_streets = observed.sum("severity"), on_segments.sum("severity")
     if not counts.any():
-        return SystemicFit(observed, {})
+        return SystemicFit(counts, {})
     junctions, miles = network.junctions, network.column("miles")
     at, segment = junctions["intersection"].to_numpy(), junctions["segment"].to_numpy()
     along_miles = around.along(miles)[segment] + 0.1
@@ -77,4 +77,4 @@ def fit_intersections(
         ]
         fit = fit_sites(own, each, street, history, pooled=pooled.regression, settings=settings)
         fits[mode] = ModeFit(fit, fit.coefficient_sd)
-    return SystemicFit(observed, fits)
+    return SystemicFit(counts, fits)

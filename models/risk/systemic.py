@@ -29,7 +29,7 @@ class ModeFit:
 
 @dataclass(frozen=True)
 class SystemicFit:
-    """The fit of each mode that has crashes, and what it was fitted to."""
+    """The fit of each mode that has crashes, and the crashes by mode and site that it fits."""
 
     observed: NamedArray
     modes: dict[Mode, ModeFit]

@@ -11,6 +11,7 @@ from ..files import limits
 from ..files.text import quoted
 from .in_use import NOT_OPEN
 from .mileposts import MILEPOSTS, of_pieces
+from .names import listed_names
 from .naming import by_preference
 from .reading import NO_LINE, SAME_M
 from .strays import without_stray_vertices
@@ -139,7 +140,7 @@ def _merge_repeats(shapes: np.ndarray, lines: pd.DataFrame) -> tuple[np.ndarray,
         shape=pd.factorize(np.minimum(forward, backward))[0],
         flipped=forward > backward,
         rank=lambda rows: pd.Index(CLASSES).get_indexer(pd.Index(rows["functional_class"])),
-        names=lambda rows: rows["name"].fillna("") + ";" + rows["other_names"].fillna("") + ";",
+        names=lambda rows: listed_names(rows) + ";",
     )
     copies = copies.sort_values(["rank", "name", *MEASURES, "street_id"])
     repeat[copies.index[copies.duplicated("shape")]] = True

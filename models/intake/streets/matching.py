@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..files.text import contains, matches
-from .names import core_key, core_words, has_type, is_type, split_names, street_key
+from .names import core_key, core_words, has_type, is_type, listed_names, split_names, street_key
 from .routes import INTERSTATE, NAMES_KEPT, parse_route
 
 # How far a match is from certain.
@@ -37,8 +37,7 @@ def forget_names() -> None:
 
 def names_of_lines(lines: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each name that each line has: `line` (its position) and `name`."""
-    listed = lines["name"].fillna("") + ";" + lines["other_names"].fillna("")
-    codes, distinct = pd.factorize(listed)
+    codes, distinct = pd.factorize(listed_names(lines))
     texts = pd.Series(distinct, dtype="str")
     # Most lines have one name, with nothing in it to take apart.
     is_plain = matches(texts, r"[\pL\pN]([^;/(-]*[\pL\pN])?;")

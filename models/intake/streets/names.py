@@ -87,6 +87,11 @@ def split_names(listed: str) -> list[str]:
     return [name.strip() for name in listed.split(";") if name.strip()]
 
 
+def listed_names(lines: pd.DataFrame) -> pd.Series:
+    """Return each line's `name` and `other_names` as one list, for `split_names`."""
+    return lines["name"].fillna("") + ";" + lines["other_names"].fillna("")
+
+
 def is_type(text: str) -> bool:
     """Say whether a text is only a street type, such as "Ave"."""
     words = _short_words(text)
