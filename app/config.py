@@ -33,6 +33,8 @@ class ServerConfig(Strict):
     tile_url: str | None = None
     tile_attribution: str | None = None
     oidc_issuer: str | None = None
+    # The claim that holds the name under which an administrator added a user.
+    oidc_user_claim: str = Field(default="email", min_length=1)
     oidc_client_id: str | None = None
     oidc_client_secret: str | None = Field(default=None, repr=False)
 

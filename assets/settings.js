@@ -2,7 +2,7 @@
 
 // A field reports its number only when it is left, but is unsaved from the first key.
 document.addEventListener("input", ({ target }) => {
-  if (!target.matches?.('input[id^="settings-"][inputmode]')) return;
+  if (!target.matches?.('input[id^="settings-"]:not([readonly], [type=checkbox])')) return;
   const [children, className] = window.dash_clientside.streetriskSettings.unsaved;
   window.dash_clientside.set_props("settings-status", { children, className });
 });
@@ -13,8 +13,7 @@ window.dash_clientside = {
     unsaved: ["Unsaved changes", "sr-unsaved"],
 
     status({ values: saved }, ...values) {
-      // A number with spare zeros, such as "0.50", arrives as text.
-      const same = (value, i) => value === saved[i] || (value !== "" && Number(value) === saved[i]);
+      const same = (value, i) => value === saved[i];
       if (values.slice(0, saved.length).every(same)) return ["All changes are saved", "sr-note"];
       return window.dash_clientside.streetriskSettings.unsaved;
     },
@@ -27,7 +26,7 @@ window.dash_clientside = {
       if (callback_context.triggered_id === "settings-cost-table") {
         return [no_update, ...(published[name] ?? unchanged)];
       }
-      const fits = (table) => published[table].every((price, i) => price === Number(rest[i]));
+      const fits = (table) => published[table].every((price, i) => price === rest[i]);
       return [Object.keys(published).find(fits) ?? own, ...unchanged];
     },
   },

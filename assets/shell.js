@@ -1,13 +1,15 @@
 // Moves between pages with no reload, and keeps the address true to what is shown.
 (() => {
   const OWN_PAGE = /^\/(studies\/[^/]+\/[a-z]+)?$/;
-  const LEAVE = "Leave this page without saving your changes?";
   const address = () => ({ path: location.pathname, search: location.search, at: Date.now() });
   // Between a click on a link and the new page, the old page must leave the address alone.
   let moving = false;
+  // The address of the page that is shown. The Back button changes `location` before it can be asked.
+  let shown = new URL(location.href);
 
   function visit() {
     moving = true;
+    shown = new URL(location.href);
     showMenu(false);
     window.dash_clientside.set_props("shell-address", { data: address() });
   }
@@ -18,6 +20,8 @@
       return location.assign(target);
     }
     keepFilter(target);
+    window.streetrisk.keepDraft(shown);
+    window.streetrisk.restoreDraft(target);
     if (target.href !== location.href) history.pushState(null, "", target);
     visit();
   }
@@ -43,12 +47,14 @@
 
   function remember(query) {
     const target = addressWith(query);
-    if (!moving && target.href !== location.href) history.replaceState(null, "", target);
+    if (moving || target.href === location.href) return;
+    history.replaceState(null, "", target);
+    shown = target;
   }
 
   function toast(message, color, autoClose) {
-    const shown = { id: `toast-${Date.now()}`, action: "show", message, color, autoClose };
-    window.dash_clientside.set_props("shell-toasts", { sendNotifications: [shown] });
+    const said = { id: `toast-${Date.now()}`, action: "show", message, color, autoClose };
+    window.dash_clientside.set_props("shell-toasts", { sendNotifications: [said] });
   }
 
   async function copyLink() {
@@ -61,8 +67,8 @@
     }
   }
 
-  function showMenu(shown) {
-    document.querySelector(".sr-menu")?.setAttribute("aria-expanded", shown);
+  function showMenu(open) {
+    document.querySelector(".sr-menu")?.setAttribute("aria-expanded", open);
   }
 
   document.addEventListener("click", (event) => {
@@ -78,9 +84,15 @@
     }
     if (link.origin !== location.origin || !OWN_PAGE.test(link.pathname)) return;
     event.preventDefault();
-    if (!document.querySelector(".sr-unsaved") || confirm(LEAVE)) go(link.href);
+    if (window.streetrisk.mayLeave(shown, new URL(link.href))) go(link.href);
   });
-  window.addEventListener("popstate", visit);
+  window.addEventListener("popstate", () => {
+    if (!window.streetrisk.mayLeave(shown, new URL(location.href))) {
+      return history.pushState(null, "", shown);
+    }
+    window.streetrisk.keepDraft(shown);
+    visit();
+  });
   // The study may have been changed or run from another tab.
   document.addEventListener("visibilitychange", () => {
     if (document.hidden) return;

@@ -45,6 +45,7 @@
 
   async function upload(box, files) {
     if (!files.length || !isOpen(box)) return;
+    if (box.dataset.warning && !confirm(`${box.dataset.warning} Go on?`)) return;
     const random = crypto.getRandomValues(new Uint8Array(6));
     const drop = Array.from(random, (byte) => byte.toString(16).padStart(2, "0")).join("");
     const { upload: store, url } = box.dataset;

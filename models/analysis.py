@@ -17,11 +17,11 @@ from .intake.study_data import StudyData
 from .network.assignment import junction_shares
 from .network.build import Network, build_network
 from .planning.pricing import priced_on_demand
-from .risk.stan_runner import chosen_runner, prepare, runner_notices
+from .risk.stan_runner import chosen_runner, prepare, runner_cautions
 from .schema.deferred import Deferred
 from .schema.results import Results, crs_of
 from .schema.settings import Settings
-from .schema.summary import HinSummary, Summary
+from .schema.summary import HinSummary, Summary, cautioned, with_cautions
 from .schema.vocabulary import (
     METRES_PER_FOOT,
     Progress,
@@ -83,10 +83,10 @@ def with_transit(results: Results, transit: Transit) -> Results:
     from .planning.transit.ranking import rank_transit
 
     ranking = rank_transit(results, transit)
-    notices = [*results.summary["notices"], *ranking.notices]
+    summary = with_cautions(results.summary, ranking.cautions)
     layers = {"stops": ranking.stops, "routes": ranking.routes}
     return results.changed(
-        summary=results.summary | {"transit": ranking.summary, "notices": notices},
+        summary=summary | {"transit": ranking.summary},
         transit_layers={name: layer for name, layer in layers.items() if len(layer)},
     )
 
@@ -150,7 +150,7 @@ def _fitted(
         "exposure": {str(year): share for year, share in record.exposure.items()},
         "runner": chosen_runner(runner),
         "fits": fits.methods,
-        "notices": [*record.notices, *fits.notices, *runner_notices(runner)],
+        **cautioned([*record.cautions, *fits.cautions, *runner_cautions(runner)]),
         # Pricing fills these in.
         "totals": {},
         "hin": HinSummary(miles=0, mile_share=0, ka_share=0, crash_share=0, headline=""),

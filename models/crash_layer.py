@@ -9,15 +9,15 @@ from .network.assignment import Assignment
 from .network.build import Network
 from .network.unstated import complete_crashes
 from .schema.array_tools import best_rows
+from .schema.cautions import SERIOUS_LOSS, Caution, Own, level_of_loss, notable, routine, serious
 from .schema.dictionary import LAYERS, as_declared
 from .schema.errors import InputError
-from .schema.formatting import count, listing, percent
+from .schema.formatting import count, listing
 from .schema.placing import FAR_FROM_ITS_STREET, NAMES_MISSING_ROAD, ON_MISSING_ROAD
 from .schema.settings import Settings
 from .schema.vocabulary import MODE_CRASHES, MODES, SEVERITIES, SEVERITY_LABELS, USED, Severity
 
 FEW_CRASHES = 30
-MANY_UNMATCHED = 0.1
 
 
 def _too_far(settings: Settings) -> str:
@@ -59,45 +59,76 @@ def crash_layer(data: StudyData, assignment: Assignment, settings: Settings) -> 
     return as_declared(crashes, LAYERS["crashes"])
 
 
-def data_notices(
+def data_cautions(
     crashes: gpd.GeoDataFrame, network: Network, settings: Settings, priced: list[Severity]
-) -> list[str]:
+) -> list[Caution]:
     """Return what a reader should know before trusting the numbers.
 
     `priced` is the severities that the estimates cover.
     """
     used = crashes.loc[crashes["status"] == USED, ["mode", "severity"]]
-    notices = list(network.notices)
+    cautions = list(network.cautions)
     far = crashes.loc[crashes["status"] == _too_far(settings), "severity"]
-    if len(far) > MANY_UNMATCHED * (len(far) + len(used)) or (far == "K").any():
-        notices.append(
-            f"{count(len(far), 'crash')} ({percent(len(far) / (len(far) + len(used)))}), "
-            f"{(far == 'K').sum():,} of them fatal, had {_too_far(settings)} and count nowhere. "
-            "Check that the street file has every street, or raise the join distance."
+    if len(far) > SERIOUS_LOSS * (len(far) + len(used)) or (far == "K").any():
+        share = len(far) / (len(far) + len(used))
+        cautions.append(
+            Caution.of(
+                "no_street_near",
+                level_of_loss(share),
+                "{crashes:crash} ({share:%}), {fatal} of them fatal, had {reason} and count "
+                "nowhere."
+                "[ Check that the street file has every street, or raise the join distance.]",
+                crashes=len(far),
+                share=share,
+                fatal=(far == "K").sum(),
+                reason=Own(_too_far(settings)),
+            )
         )
     by_mode = used["mode"].value_counts()
     for mode in MODES:
         if mode not in by_mode:
-            notices.append(
-                f"The study has no {MODE_CRASHES[mode]}, so their risk shows as zero. "
-                "That is a gap in the record, not proof that the streets are safe."
+            cautions.append(
+                serious(
+                    "mode_absent",
+                    "The study has no {crashes}, so their risk shows as zero. "
+                    "That is a gap in the record, not proof that the streets are safe.",
+                    crashes=Own(MODE_CRASHES[mode]),
+                )
             )
         elif by_mode[mode] < FEW_CRASHES:
             crashes_of_mode = count(by_mode[mode], MODE_CRASHES[mode][:-2], MODE_CRASHES[mode])
-            notices.append(
-                f"With only {crashes_of_mode}, their ranking leans on street type and on any "
-                "other modes' crashes, and their cost is very uncertain."
+            cautions.append(
+                notable(
+                    "few_of_a_mode",
+                    "With only {crashes}, their ranking leans on street type and on any "
+                    "other modes' crashes, and their cost is very uncertain.",
+                    crashes=Own(crashes_of_mode),
+                )
             )
     present = set(used["severity"].unique())
     absent = [f"{SEVERITY_LABELS[s].lower()} ({s})" for s in SEVERITIES if s not in priced]
     if absent:
-        notices.append(
-            f"No crash has the severity {listing(absent).replace(' and ', ' or ')}. Expected "
-            "crashes and costs leave such crashes out, and so may be too low."
+        cautions.append(
+            notable(
+                "severity_absent",
+                "No crash has the severity {levels}. Expected crashes and costs leave such "
+                "crashes out, and so may be too low.",
+                levels=Own(listing(absent).replace(" and ", " or ")),
+            )
         )
     weights = settings.windows.weights
     if not any(getattr(weights, severity) for severity in present):
-        notices.append("Every window score is zero: no crash has a severity that has a weight.")
+        cautions.append(
+            notable(
+                "no_window_score",
+                "Every window score is zero: no crash has a severity that has a weight.",
+            )
+        )
     if (network.segments["functional_class"] == "Unknown").any():
-        notices.append("The network model gives streets of unknown class a local road's prior.")
-    return notices
+        cautions.append(
+            routine(
+                "prior_of_unknown_class",
+                "The network model gives streets of unknown class a local road's prior.",
+            )
+        )
+    return cautions

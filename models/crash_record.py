@@ -7,17 +7,18 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .crash_layer import crash_layer, data_notices
+from .crash_layer import crash_layer, data_cautions
 from .intake.streets.matching import forget_names
 from .intake.study_data import StudyData
 from .network.assignment import Assignment, assign_crashes
 from .network.build import Network
-from .network.missing_roads import missing_road_notices, missing_roads
+from .network.missing_roads import missing_road_cautions, missing_roads
 from .network.unstated import complete_lines
 from .network.zoning import zone_segments
 from .risk.severity.breaks import coding_breaks
 from .risk.severity.levels import held_levels
 from .risk.trend import Outlook, outlook
+from .schema.cautions import Caution
 from .schema.deferred import packed
 from .schema.inputs import Inputs
 from .schema.named_array import BY_SEVERITY, NamedArray
@@ -45,7 +46,7 @@ class CrashRecord:
     # Crashes by mode, segment and severity.
     observed: NamedArray
     outlook: Outlook
-    notices: list[str]
+    cautions: list[Caution]
 
     @property
     def years(self) -> float:
@@ -80,11 +81,11 @@ def put_on_streets(network: Network, data: StudyData, settings: Settings) -> Cra
         assignment=assignment,
         observed=observed,
         outlook=ahead,
-        notices=[
-            *data.notices,
-            *missing_road_notices(lacking),
-            *data_notices(crashes, network, settings, held_levels(observed)),
+        cautions=[
+            *data.cautions,
+            *missing_road_cautions(lacking, round(observed.total())),
+            *data_cautions(crashes, network, settings, held_levels(observed)),
             *coding_breaks(crashes),
-            *ahead.notices,
+            *ahead.cautions,
         ],
     )

@@ -10,10 +10,11 @@ from .network.build import Network, approaches
 from .network.windows import slide_windows, window_scores
 from .risk.intersection_model import fit_intersections
 from .risk.network_model import fit_network_model, zone_priors
-from .risk.severity.shares import intersection_shares, segment_shares, unrecorded_notices
+from .risk.severity.shares import intersection_shares, segment_shares, unrecorded_cautions
 from .risk.surroundings import Surroundings
 from .risk.systemic import fit_systemic
 from .schema.array_tools import ratio
+from .schema.cautions import Caution
 from .schema.model_output import Approaches, ModelOutput, NetworkOutput
 from .schema.named_array import BY_SEVERITY, NamedArray
 from .schema.settings import Settings
@@ -28,7 +29,7 @@ class Fits:
 
     output: ModelOutput
     methods: dict[Mode, str]
-    notices: list[str]
+    cautions: list[Caution]
 
 
 def fit_models(
@@ -79,8 +80,10 @@ def fit_models(
         approaches=Approaches.from_rows(in_reach.result()),
         lanes=network.column("lanes") * np.where(network.column("divided"), 2, 1),
     )
-    unrecorded = unrecorded_notices(record.observed, severity.totals)
-    return Fits(output, systemic.methods, [*unrecorded, *systemic.notices, *intersections.notices])
+    unrecorded = unrecorded_cautions(record.observed, severity.totals)
+    return Fits(
+        output, systemic.methods, [*unrecorded, *systemic.cautions, *intersections.cautions]
+    )
 
 
 def _window_models(

@@ -11,12 +11,13 @@ from .network.assignment import Assignment, assign_crashes
 from .network.build import build_network
 from .risk.totals import segment_scores
 from .risk.validation import SHARES, TOP_SHARE, compare_rankings, plain_count
+from .schema.cautions import notable
 from .schema.errors import InputError
 from .schema.formatting import year_span
 from .schema.named_array import BY_SEVERITY, NamedArray
 from .schema.results import Results
 from .schema.settings import Settings
-from .schema.summary import Comparison, Outcome, Validation
+from .schema.summary import Comparison, Outcome, Validation, cautioned, cautions_in
 from .schema.vocabulary import (
     FATAL_OR_SERIOUS,
     METHODS,
@@ -96,11 +97,10 @@ def validate(
             count_scores=plain_count(results, mode),
         )
 
-    notices = list(results.summary["notices"])
+    cautions = cautions_in(results.summary)
     if any(f"{mode}_prior" in results.zones for mode in MODES):
-        notices.append(
-            "If the zones' priors were fitted to the later years, they flatter the test."
-        )
+        wording = "If the zones' priors were fitted to the later years, they flatter the test."
+        cautions.append(notable("priors_may_flatter", wording))
     return {
         "split_year": split_year,
         "fit_years": sorted(results.exposure),
@@ -111,7 +111,7 @@ def validate(
             mode: {"all": compare(mode, "all"), "ka": compare(mode, "ka")}
             for mode in ("all", *MODES)
         },
-        "notices": notices,
+        **cautioned(cautions),
     }
 
 

@@ -8,11 +8,13 @@ import typer
 from ...models.risk.costs import present_value
 from ...models.schema.formatting import count, dollars, number, year_span
 from ...models.schema.results import Results
-from ...models.schema.settings import Settings
+from ...models.schema.summary import cautions_in
 from ...models.schema.vocabulary import MODE_LABELS
-from ..study.earlier_answers import answered_as_in
+from ..store.folder import is_study
+from ..store.study import Study
 from ..study.runs import run_into_folder
 from . import options
+from .kept import kept_lines
 
 LISTED = 5
 
@@ -32,9 +34,15 @@ def command(
     osm: options.Osm = False,
     fars: options.Fars = None,
     go_on: options.GoOn = False,
+    fresh: options.Fresh = False,
 ) -> None:
-    """Rank streets by risk and write a study folder."""
-    settings = options.gather_settings(
+    """Rank streets by risk and write a study folder.
+
+    If the folder is a study, a kind of file that is named replaces that kind, and the rest stays.
+    """
+    request = options.gather_request(
+        out,
+        fresh=fresh,
         config=config,
         crashes=crashes,
         years=years,
@@ -49,12 +57,13 @@ def command(
         zones=zones,
         stops=stops,
     )
-    if settings.name == Settings().name and out.resolve().name:
-        settings = settings.changed(name=out.resolve().name[:200])
-    settings = settings.changed(inputs=answered_as_in(out, settings.inputs))
-    with options.layer_help(settings, config):
-        results = run_into_folder(settings, out, options.StagePrinter())
-    options.print_lines(_summary(results))
+    with options.layer_help(request.asked, config):
+        was_study = is_study(out)
+        results = run_into_folder(request, out, options.StagePrinter())
+    kept = kept_lines(request.found, request.asked, out) if was_study else []
+    options.print_lines([*_summary(results), *kept])
+    if reasons := Study(out).stale_reasons():
+        print("\nChanges that were saved while this ran are kept, and need a new run.", *reasons)
     print(f'\nThe study is in {out}. To see it: streetrisk --data-dir "{out}"')
 
 
@@ -87,6 +96,4 @@ def _summary(results: Results) -> list[str]:
             f"  {entry['rank']}. {entry['place']}: {entry['miles']:.1f} miles, "
             f"{count(entry['observed'], 'crash')}, {dollars(entry['annual_cost'])} a year"
         )
-    if summary["notices"]:
-        lines += ["", "Notices:", *(f"  - {notice}" for notice in summary["notices"])]
-    return lines
+    return [*lines, *options.caution_lines(cautions_in(summary))]

@@ -1,6 +1,7 @@
 """`streetrisk batch`: a state's files in, one ranking out."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -10,16 +11,18 @@ from ...models.batch.area import named_parts
 from ...models.batch.merge import Merged, merge
 from ...models.batch.split import LEAST_SERIOUS
 from ...models.intake.geometry.layers import read_layer
+from ...models.schema.cautions import Caution
 from ...models.schema.errors import InputError
 from ...models.schema.formatting import count, dollars, listing, number
-from ...models.schema.settings import Settings
-from ...models.schema.summary import Summary
+from ...models.schema.summary import Summary, cautioned, cautions_in
 from ..config import current_config
 from ..exports.batch_folder import write_ranking
 from ..jobs import queue
+from ..store.folder import is_study
 from ..store.study import Study
-from ..study.batch import check_batch_destination, left_out_notices, needs_run, prepare_batch
+from ..study.batch import check_batch_destination, left_out_cautions, needs_run, prepare_batch
 from . import options
+from .kept import kept_lines
 
 LISTED = 5
 
@@ -46,9 +49,12 @@ def command(
     config: options.Config = None,
     mapping: options.Mapping = None,
     go_on: options.GoOn = False,
+    fresh: options.Fresh = False,
 ) -> None:
     """Rank a whole state, and make a study of each of its parts."""
-    settings = options.gather_settings(
+    request = options.gather_request(
+        out,
+        fresh=fresh,
         config=config,
         crashes=crashes,
         years=years,
@@ -59,14 +65,17 @@ def command(
         streets=streets,
         zones=zones,
     )
-    settings = settings.changed(hin=settings.hin.changed(mode=mode or settings.hin.mode))
-    if settings.name == Settings().name and out.resolve().name:
-        settings = settings.changed(name=out.resolve().name[:200])
+    hin = request.asked.hin
+    settings = request.asked.changed(hin=hin.changed(mode=mode or hin.mode))
+    request = replace(request, asked=settings)
     _check(out)
+    # The boundary of a batch is its parts.
+    unbounded = settings.changed(inputs=settings.inputs.changed(boundary=None))
+    kept = kept_lines(request.found, unbounded, out) if is_study(out) else []
     areas = named_parts(read_layer(parts), part_name, file=str(parts))
     with options.layer_help(settings, config):
         batch = prepare_batch(
-            out, settings, areas, least_serious=least_serious, progress=options.StagePrinter()
+            out, request, areas, least_serious=least_serious, progress=options.StagePrinter()
         )
     _run_all(batch.pieces)
 
@@ -77,8 +86,9 @@ def command(
     merged = merge(results, areas.drop(batch.left_out), batch.parts_in)
     ranked = set(merged.parts["part"])
     no_streets = [part for part in areas.index.drop(batch.left_out) if part not in ranked]
-    notices = [*results.summary["notices"], *left_out_notices(batch.left_out)]
-    notices = list(dict.fromkeys([*notices, *left_out_notices(no_streets)]))
+    cautions = cautions_in(results.summary)
+    unranked = [*left_out_cautions(batch.left_out), *left_out_cautions(no_streets)]
+    cautions += [caution for caution in unranked if caution not in cautions]
     summary = {
         "crashes": results.summary["crashes"],
         "miles": results.summary["miles"],
@@ -88,10 +98,10 @@ def command(
         "hin": results.summary["hin"],
         "studies": batch.parts_in,
         "left_out": [*batch.left_out, *no_streets],
-        "notices": notices,
+        **cautioned(cautions),
     }
     write_ranking(out.resolve(), merged, summary)
-    options.print_lines(_lines(merged, results.summary, len(batch.pieces), notices))
+    options.print_lines([*_lines(merged, results.summary, len(batch.pieces), cautions), *kept])
     print(f'\nThe ranking is in {out}. To see it, and each part: streetrisk --data-dir "{out}"')
 
 
@@ -128,7 +138,7 @@ def _run_all(studies: list[Study]) -> None:
         )
 
 
-def _lines(merged: Merged, summary: Summary, studies: int, notices: list[str]) -> list[str]:
+def _lines(merged: Merged, summary: Summary, studies: int, cautions: list[Caution]) -> list[str]:
     crashes, miles = summary["crashes"], summary["miles"]
     top = merged.layers["corridors"].head(LISTED).to_dict("records")
     return [
@@ -145,6 +155,5 @@ def _lines(merged: Merged, summary: Summary, studies: int, notices: list[str]) -
             f"{dollars(row['annual_cost'])} a year"
             for row in top
         ),
-        *(["", "Notices:"] if notices else []),
-        *(f"  - {notice}" for notice in notices),
+        *options.caution_lines(cautions),
     ]

@@ -12,11 +12,15 @@ import typer
 
 from ...models.intake.files.tables import CHOOSE_LAYER
 from ...models.intake.mappings import with_mapping
+from ...models.schema.cautions import LEVEL_HEADINGS, Caution, by_level
+from ...models.schema.corrections import Corrections
 from ...models.schema.errors import InputError
-from ...models.schema.inputs import TOPICS
+from ...models.schema.inputs import TOPICS, Inputs
 from ...models.schema.settings import Settings
 from ..memory import return_free_memory
+from ..store.folder import Request, is_study
 from ..store.settings_file import load_config
+from ..store.study import Study
 
 
 def _file(help_text: str) -> Any:
@@ -42,7 +46,28 @@ Fars = Annotated[
 ]
 
 
+Fresh = Annotated[
+    bool, typer.Option("--fresh", help="Start from the defaults, not from the study in --out.")
+]
+
+
+def gather_request(out: Path, *, fresh: bool, **given: Any) -> Request:
+    """Return what a command asks of the folder `out`: its options, over any study that is there."""
+    name = out.resolve().name[:200] or Settings().name
+    if not is_study(out):
+        asked = gather_settings(Settings(name=name), **given)
+        return Request(found=Settings(name=asked.name), asked=asked)
+    study = Study(out)
+    found = study.settings
+    start = found.changed(inputs=found.inputs.with_paths(lambda path: str(study.path(path))))
+    if fresh:
+        # A planner's corrections are work, and no setting.
+        start = Settings(name=name, corrections=found.corrections)
+    return Request(found=found, asked=gather_settings(start, **given), is_fresh=fresh)
+
+
 def gather_settings(
+    start: Settings,
     *,
     config: Path | None,
     crashes: list[Path] | None,
@@ -55,20 +80,16 @@ def gather_settings(
     go_on: bool = False,
     **files: Path | None,
 ) -> Settings:
-    """Lay the options over the config file. Paths in the result start at the working folder.
+    """Lay the options over the config file, and that over `start`.
 
-    A file named by an option takes the place, and the mappings, of its like in the config.
+    Paths in the result start at the working folder. A file named by an option takes the place, and
+    the mappings, of its like in the config.
     """
-    settings = Settings()
-    if config is not None:
-        settings = load_config(config)
-        moved = settings.inputs.with_paths(lambda path: str(config.parent / path))
-        settings = settings.model_copy(update={"inputs": moved})
-    values = settings.model_dump(exclude_none=True)
-    inputs = values["inputs"]
+    values = {} if config is None else _config_values(config)
+    inputs = values.pop("inputs", {})
     if crashes:
         inputs["crashes"] = [
-            source for path in crashes for source in _in_place_of(inputs["crashes"], path)
+            source for path in crashes for source in _in_place_of(inputs.get("crashes", []), path)
         ]
     for role, path in files.items():
         if path is not None:
@@ -77,11 +98,13 @@ def gather_settings(
         inputs["download_streets"] = True
     if fars is not None:
         inputs["download_fars"] = _parse_years(fars, "--fars")
-    if not (inputs["crashes"] or inputs.get("download_fars")):
+    inputs = _other_kinds(start.inputs, inputs) | inputs
+    values = _laid_over(start.model_dump(), values) | {"inputs": inputs}
+    if not (inputs.get("crashes") or inputs.get("download_fars")):
         raise InputError("No crash file was given.", "Name one with --crashes, or use --fars.")
-    if not ("streets" in inputs or inputs["download_streets"]):
+    if not ("streets" in inputs or inputs.get("download_streets")):
         raise InputError("No street file was given.", "Name one with --streets, or use --osm.")
-    for source in inputs["crashes"] if crash_crs else ():
+    for source in inputs.get("crashes", []) if crash_crs else ():
         source["crs"] = crash_crs
     if street_crs and "streets" in inputs:
         inputs["streets"]["crs"] = street_crs
@@ -94,6 +117,35 @@ def gather_settings(
         accepting = [source.changed(accept=TOPICS) for source in settings.inputs.crashes]
         settings = settings.changed(inputs=settings.inputs.changed(crashes=accepting))
     return settings
+
+
+def _config_values(config: Path) -> dict[str, Any]:
+    """Return only what a config file sets."""
+    settings = load_config(config)
+    values = settings.model_dump(exclude_unset=True, exclude_none=True)
+    moved = settings.inputs.with_paths(lambda path: str(config.parent / path))
+    values["inputs"] = moved.model_dump(exclude_defaults=True)
+    if settings.corrections == Corrections():
+        values.pop("corrections", None)
+    if settings.name == Settings().name:
+        values.pop("name", None)
+    return values
+
+
+def _other_kinds(inputs: Inputs, named: dict[str, Any]) -> dict[str, Any]:
+    """Return the inputs of the kinds that are not named. A download is of its file's kind."""
+    kept = inputs.model_dump(exclude_defaults=True)
+    for kind in (("crashes", "download_fars"), ("streets", "download_streets")):
+        if named.keys() & kind:
+            kept = {key: value for key, value in kept.items() if key not in kind}
+    return kept
+
+
+def _laid_over(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    return under | {
+        key: _laid_over(under[key], value) if isinstance(value, dict) else value
+        for key, value in over.items()
+    }
 
 
 def _in_place_of(sources: list[dict[str, Any]], path: Path) -> list[dict[str, Any]]:
@@ -146,6 +198,14 @@ def _parse_years(text: str, option: str) -> tuple[int, int]:
     if not match:
         raise InputError(f'{option} cannot be "{text}".', "Write it like 2014-2018, or 2018.")
     return int(match[1]), int(match[2] or match[1])
+
+
+def caution_lines(cautions: list[Caution]) -> list[str]:
+    """Return cautions under a heading for each level."""
+    lines = []
+    for level, said in by_level(cautions).items():
+        lines += ["", f"{LEVEL_HEADINGS[level]}:", *(f"  - {sentence}" for sentence in said)]
+    return lines
 
 
 def print_lines(lines: list[str]) -> None:

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from ...models.schema.formatting import year_span
-from ...models.schema.summary import Validation
+from ...models.schema.settings import Settings
+from ...models.schema.summary import Validation, cautions_in
 from ...models.schema.vocabulary import MODE_LABELS, RANKING_LABELS
 from ...models.validation import validate
 from . import options
@@ -34,6 +35,7 @@ def command(
 ) -> None:
     """Rank streets from earlier years, and score the ranking on later ones."""
     settings = options.gather_settings(
+        Settings(),
         config=config,
         crashes=crashes,
         years=years,
@@ -68,6 +70,5 @@ def _lines(report: Validation) -> list[str]:
                 cells = (f"{mid[i]:.0%} ({low[i] * 100:.0f}-{high[i]:.0%})" for i in places)
                 lines.append(f"  {RANKING_LABELS[method]:36}" + "".join(f"{c:>16}" for c in cells))
             lines.append(f"  {result['verdict']}")
-    if report["notices"]:
-        lines += ["", "Notices:", *(f"  - {notice}" for notice in report["notices"])]
+    lines += options.caution_lines(cautions_in(report))
     return lines

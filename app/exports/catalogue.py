@@ -9,13 +9,14 @@ import pandas as pd
 
 from ...models.planning import trends
 from ...models.planning.filtering import kept_rows
+from ...models.schema.cautions import by_level, shown_to
+from ...models.schema.corrections import without_reason
 from ...models.schema.errors import StreetRiskError
 from ...models.schema.results import Results
-from ...models.schema.vocabulary import METHOD_LABELS, MODE_CRASHES, MODES, Mode
-from ..store.personal import impersonal_crashes
+from ...models.schema.vocabulary import METHOD_LABELS, MODE_CRASHES, MODES, Audience, Mode
 from ..store.study import Study
 from ..study.filters import filtered_name
-from ..study.findings import results_for_tables, run_notices
+from ..study.findings import results_for_tables, run_cautions
 from ..study.saved_hins import chosen_hin
 from ..study.transit import transit_ranking
 from ..study.validation import saved_check
@@ -25,10 +26,14 @@ from .columns import DICTIONARY
 from .sheets import Sheet
 
 SUMMARY = "summary"
+HOLDS_PERSONAL = (
+    "The table of crashes holds report numbers, streets as the police wrote them, and each "
+    "crash's month, weekday, hour, age group and impairment. Keep it within the team."
+)
 _WHOLE_STUDY_ONLY = ("project", "validation")
 
 
-def study_sheets(study: Study) -> list[Sheet]:
+def study_sheets(study: Study, *, holds_personal: bool = False) -> list[Sheet]:
     """Return the summary, then every table. The summary names any that had to be left out."""
     results, chosen = results_for_tables(study), chosen_hin(study)
     sheets, notices = [*_layers(results), *_totals(results)], list(chosen.notices)
@@ -40,9 +45,12 @@ def study_sheets(study: Study) -> list[Sheet]:
             sheets += extra(study, results)
         except StreetRiskError as error:
             notices.append(f"The {name} tables are left out. {error}")
+    cautions = run_cautions(results.summary)
     with suppress(StreetRiskError):
         ranking = transit_ranking(study, results)
-        notices += ranking.notices if ranking else []
+        cautions += ranking.cautions if ranking else []
+    # A file's cells are quoted only on the team's pages.
+    said = by_level(shown_to(Audience.VIEWER, cautions))
     if older_methods := study.methods_notice():
         notices.insert(0, older_methods)
     method = trends.cost_model(results)
@@ -54,8 +62,11 @@ def study_sheets(study: Study) -> list[Sheet]:
         ("Chosen network", f"{chosen.name}: {chosen.hin.headline}"),
         ("Cost of doing nothing", trends.cost_sentence(results, "all", method)),
         *(("Warning", caution) for caution in trends.cost_cautions(results, "all", method)),
+        *(("Warning", sentence) for sentence in said.pop("serious", [])),
+        *([("Personal details", HOLDS_PERSONAL)] if holds_personal else []),
         *settings_rows(results),
-        *(("Notice", notice) for notice in [*notices, *run_notices(results)]),
+        *(("Notice", notice) for notice in notices),
+        *(("Notice", sentence) for of_a_level in said.values() for sentence in of_a_level),
     ]
     summary = pd.DataFrame(rows, columns=["item", "value"])
     sheets = [_sheet(SUMMARY, "Main findings, settings and notices", summary), *sheets]
@@ -84,7 +95,13 @@ def _layers(results: Results) -> Iterator[Sheet]:
     yield _sheet("segments", "Short pieces of street, by every mode and method", layers.segments)
     yield _sheet("streets", "The street file's own lines and ids, with results", layers.streets)
     which = "that fits the filter, or may" if results.subset else "that was read, used or not"
-    yield _sheet("crashes", f"Every crash {which}", impersonal_crashes(layers.crashes))
+    yield _sheet("crashes", f"Every crash {which}", without_reasons(layers.crashes))
+
+
+def without_reasons(crashes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """A reason that was typed for leaving a crash out is shown only on the team's pages."""
+    statuses = {status: without_reason(status) for status in crashes["status"].unique()}
+    return crashes.assign(status=crashes["status"].map(statuses))
 
 
 def _totals(results: Results) -> Iterator[Sheet]:

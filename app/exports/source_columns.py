@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ...models.schema.errors import InputError
-from ..store.personal import impersonal_crashes
 from ..store.study import Study
 from ..study.source_records import source_column, source_headings
+from .catalogue import without_reasons
 from .sheets import csv_bytes
 
 
@@ -20,7 +20,7 @@ def crashes_with_columns(study: Study, headings: Sequence[str]) -> bytes:
     for heading in headings:
         if heading not in known:
             raise InputError(f"The crash files have no column “{heading}”.", "Choose another.")
-    crashes = impersonal_crashes(study.results().crashes)
+    crashes = without_reasons(study.results().crashes)
     degrees = crashes.geometry.to_crs(4326)
     table = pd.DataFrame(crashes.drop(columns="geometry"))
     table = table.assign(latitude=degrees.y.round(7), longitude=degrees.x.round(7))

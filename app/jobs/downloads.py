@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...models.schema.errors import InputError
 from ...models.schema.filters import Filter
-from ...models.schema.vocabulary import Progress
+from ...models.schema.vocabulary import Audience, Progress
 from ..exports import formats
 from ..exports.catalogue import SUMMARY, study_sheets
 from ..exports.site.build import site_files
@@ -13,7 +13,7 @@ from ..exports.site.folder import write_site_zip
 from ..store import atomic
 from ..store.documents import revision_of
 from ..store.study import Study
-from ..study.filters import with_filter
+from ..study.filters import filter_of, with_filter
 from ..study.findings import edition
 from ..study.wording import file_name
 
@@ -22,6 +22,9 @@ WORD = "word"
 SITE = "site"
 ALL_TABLES = "all"
 _PREFIX = "download"
+NOT_WITH_THIS_FILTER = (
+    "To fit this filter is itself a personal detail, so its tables cannot leave such details out."
+)
 
 
 @dataclass(frozen=True)
@@ -50,20 +53,29 @@ FORMATS = {
 
 @dataclass(frozen=True)
 class Download:
-    """One of FORMATS, holding every table or the one named, under the text of a filter."""
+    """One of FORMATS, holding every table or the one named, under the text of a filter.
+
+    Without `personal`, its tables are those that a viewer would get.
+    """
 
     format: str
     table: str = ALL_TABLES
     filter: str = ""
+    personal: bool = True
 
     def __post_init__(self) -> None:
         if self.format not in FORMATS or not self.table.replace("_", "").isalnum():
             raise InputError("There is no such download.", "Choose one on the Downloads page.")
 
+    def holds_personal(self, study: Study) -> bool:
+        has_crashes = FORMATS[self.format].write and self.table in (ALL_TABLES, "crashes")
+        return bool(has_crashes and self.personal and study.shows_personal)
+
     def path(self, study: Study, key: str) -> Path:
         """Return where the file is kept. `key` is the study's `edition`, so none is ever stale."""
         extension = FORMATS[self.format].extension
         subset = f"-{revision_of(self.filter.encode())}" if self.filter else ""
+        subset += "" if self.personal else "-impersonal"
         return study.file(f"{_PREFIX}-{key}-{self.format}-{self.table}{subset}.{extension}")
 
     def name(self, study: Study) -> str:
@@ -110,7 +122,14 @@ class Download:
                 path.write_bytes(pdf)
             return
         progress("Gathering the tables", 0)
-        sheets = study_sheets(study)
+        if not self.personal:
+            # Its rows would be the very crashes that fit.
+            if filter_of(study).is_personal:
+                raise InputError(
+                    NOT_WITH_THIS_FILTER, "Clear the filter, or make the report instead."
+                )
+            study = study.seen_by(Audience.VIEWER)
+        sheets = study_sheets(study, holds_personal=self.holds_personal(study))
         if self.table != ALL_TABLES:
             if self.table not in {sheet.name for sheet in sheets}:
                 raise InputError(f'This study has no table "{self.table}".', "Choose another.")

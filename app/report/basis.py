@@ -1,9 +1,10 @@
 """What the report rests on: the quality of its data, its settings and its methods."""
 
+from ...models.schema.cautions import LEVEL_HEADINGS, by_level
 from ...models.schema.formatting import count, percent
 from ...models.schema.results import Results
 from ...models.schema.summary import RowAccount
-from ..study.findings import run_notices
+from ..study.findings import run_cautions
 from ..study.wording import settings_rows
 from .blocks import Beside, Block, Bullets, Heading, Lead, Section, Table, Text
 from .tables import whole
@@ -19,8 +20,8 @@ def quality_section(results: Results) -> Section:
         ),
         Beside([_account("Crashes", crashes), _account("Street lines", summary["streets"])]),
     ]
-    if notices := run_notices(results):
-        blocks += [Heading("Notes on the files and the analysis"), Bullets(notices)]
+    for level, said in by_level(run_cautions(summary)).items():
+        blocks += [Heading(LEVEL_HEADINGS[level]), Bullets(said)]
     blocks += [
         Heading("Limits of any crash record"),
         Text(

@@ -6,17 +6,20 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 
 from ...models.planning.transit.ranking import TransitRanking
+from ...models.schema.cautions import by_level
 from ...models.schema.errors import StreetRiskError
 from ...models.schema.results import Results
 from ...models.schema.vocabulary import Progress, no_progress
 from ..store.study import Study
+from ..study.findings import run_cautions
 from ..study.handover.figures import HeadlineFigures, headline_figures
 from ..study.handover.options import PARTS, Part, ReportOptions, picked_evaluations, report_options
+from ..study.handover.public import TOTALS_ONLY, for_the_public, street_credits
 from ..study.saved_hins import with_chosen_hin
 from ..study.transit import ranking_of_run, transit_ranking
 from ..study.wording import OUT_OF_DATE, SYNTHETIC, long_date
 from . import basis, costs, diagnosis, evaluation, network, projects, summary, transit, validation
-from .blocks import Block, Document, Note, Section
+from .blocks import Block, Document, Note, Section, Text
 from .plan import adopted, components, equity, harm, owners, progress
 from .typeset import typeset
 
@@ -25,6 +28,7 @@ _WHOLE_ONLY = (
     "Kinds of crash, place sheets, projects, equity, progress, evaluations and validation are in "
     "the report with no filter."
 )
+_COUNTING_AT_PLACES: tuple[Part, ...] = ("owners", "transit")
 _FOOTER_LETTERS = 60
 
 
@@ -45,8 +49,12 @@ def report_docx(study: Study, progress: Progress = no_progress) -> bytes:
 
 
 def report_document(study: Study, progress: Progress = no_progress) -> Document:
-    """Return the report's contents, with the parts that the study's options ask for."""
+    """Return the report's contents, with the parts that the study's options ask for.
+
+    A report gets passed around, so whoever makes it, it is of the public's view of the study.
+    """
     progress("Reading the results", 0)
+    study = for_the_public(study)
     options, results = report_options(study), with_chosen_hin(study)
     figures = headline_figures(study, options)
     sections = _sections(study, results, figures, options, progress)
@@ -58,6 +66,7 @@ def report_document(study: Study, progress: Progress = no_progress) -> Document:
     notes: list[Block] = []
     if "summary" in options.left_out:
         notes += map(Note, _cautions(study, results))
+    notes += map(Text, street_credits(study))
     title, today = figures.title, long_date(datetime.now(UTC))
     short = title if len(title) <= _FOOTER_LETTERS else title[: _FOOTER_LETTERS - 1] + "…"
     place = f" of {study.settings.name}" if options.title else ""
@@ -83,6 +92,8 @@ def _sections(
     parts: list[Part] = [
         p for p in options.parts if not (results.subset and p in _OF_THE_WHOLE_STUDY)
     ]
+    if results.subset and results.subset.totals_only:
+        parts = [part for part in parts if part not in _COUNTING_AT_PLACES]
     made: dict[Part, list[Section]] = {}
 
     def rank_transit() -> TransitRanking | None:
@@ -155,4 +166,8 @@ def _cautions(study: Study, results: Results) -> list[str]:
         cautions.append(older_methods)
     if results.subset:
         cautions.append(f"{results.subset.filter.title}. {results.subset.account} {_WHOLE_ONLY}")
-    return cautions
+
+    if results.subset and results.subset.totals_only:
+        cautions.append(f"{TOTALS_ONLY} The parts on owners and transit are left out too.")
+    of_the_run = run_cautions(results.summary)
+    return [*cautions, *by_level(of_the_run).get("serious", [])]

@@ -1,5 +1,6 @@
 """The cost of doing nothing."""
 
+import numpy as np
 import pandas as pd
 
 from ...models.planning.trends import (
@@ -76,6 +77,9 @@ def mode_table(results: Results) -> Table:
 
 def _cost_table(results: Results, by: Grouping, heading: str) -> Table:
     table = costs_by(results, by, "all", cost_model(results))
+    table.loc[results.is_withheld(table["observed"].to_numpy()), ["observed", "observed_ka"]] = (
+        np.nan
+    )
     fields: list[Field] = [
         ("name", heading, None),
         ("miles", "Miles", number),

@@ -38,7 +38,7 @@ _LOCATOR_INCHES, _LOCATOR_MARGIN_M = 2.4, 400
 
 def profile_section(study: Study, results: Results) -> Section:
     blocks = [*_profile(profile_of(study)), *factor_blocks(results)]
-    if needs := needs_sentence(untold(places_of(study).crashes), remedy=""):
+    if needs := needs_sentence(untold(places_of(study).crashes_to_total), remedy=""):
         blocks.append(Text(needs))
     return Section(TITLE, blocks, new_page=False)
 

@@ -137,6 +137,7 @@ def _mode_network(results: Results, hin: Hin) -> list[Block]:
         return [Text(hin.headline)]
     mode, crashes = hin.settings.mode, results.used_crashes
     severe = crashes[(crashes["mode"] == mode) & crashes["severity"].isin(FATAL_OR_SERIOUS)]
+    severe = severe[severe.geometry.notna()]
     marks = [
         Marks(hin.entries.geometry, RISK_COLOURS[2], f"Network for {MODE_LABELS[mode].lower()}", 2),
         Marks(

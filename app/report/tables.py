@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...models.schema.formatting import MISSING, dollars, number
+from ...models.schema.formatting import MISSING, dollars, number, recorded
 from ...models.schema.settings import CostSettings
 from .blocks import Table
 
@@ -17,13 +17,20 @@ def whole(value: float) -> str:
     return f"{value:,.0f}"
 
 
+RECORDED = (
+    ("observed", "Recorded\ncrashes", recorded),
+    ("observed_ka", "Recorded\nfatal or\nserious", recorded),
+)
+
+
 def frame_table(
     frame: pd.DataFrame, fields: Sequence[Field], *, caption: str = "", total: bool = False
 ) -> Table:
     """Return the fields of every row. Text columns share the spare width."""
 
     def cell(value: Any, format: Callable[[float], str] | None) -> str:
-        return MISSING if pd.isna(value) else format(value) if format else str(value)
+        is_missing = pd.isna(value) and format is not recorded
+        return MISSING if is_missing else format(value) if format else str(value)
 
     columns = [[cell(value, format) for value in frame[name]] for name, _, format in fields]
     return Table(
@@ -38,8 +45,7 @@ def frame_table(
 def record_and_cost(costs: CostSettings) -> list[Field]:
     """The columns that every ranked list ends with."""
     return [
-        ("observed", "Recorded\ncrashes", whole),
-        ("observed_ka", "Recorded\nfatal or\nserious", whole),
+        *RECORDED,
         ("expected", "Modelled\ncrashes\na year", number),
         ("annual_cost", "Modelled\ncost\na year", dollars),
         ("present_cost", f"Modelled\n{costs.horizon_years}-year\ncost", dollars),

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ...models.planning.transit.ranking import Kind, TransitRanking
+from ...models.schema.cautions import sentences
 from ...models.schema.formatting import count, listing, number
 from ...models.schema.results import Results
 from .blocks import Block, Bullets, Heading, Lead, Section, Table, Text
@@ -56,8 +57,8 @@ def transit_section(results: Results, ranking: TransitRanking) -> Section:
         *_ranked(results, ranking, "stops"),
         *_ranked(results, ranking, "routes"),
     ]
-    if ranking.notices:
-        blocks += [Heading("About the transit files"), Bullets(ranking.notices)]
+    if ranking.cautions:
+        blocks += [Heading("About the transit files"), Bullets(sentences(ranking.cautions))]
     return Section(TITLE, blocks)
 
 

@@ -118,19 +118,19 @@ class Accounts:
             database.execute("DELETE FROM failures WHERE name = ?", (name,))
         return self.find(name)
 
-    def match_identity(self, subject: str, email: str | None) -> User:
-        """Return the account of a provider's user. The first sign-in links them, by email."""
+    def match_identity(self, subject: str, name: str | None) -> User:
+        """Return the account of a provider's user. The first sign-in links them, by name."""
         for user in self._users("WHERE subject = ?", subject):
             return user
         with self._database() as database:
-            # An email claim alone must never take over an account that has a password.
+            # A claim alone must never take over an account that has a password.
             query = (
                 "UPDATE users SET subject = ? "
                 "WHERE name = ? AND subject IS NULL AND password_hash IS NULL"
             )
-            linked = email and database.execute(query, (subject, _plain(email))).rowcount
-        if email and linked:
-            return self.find(email)
+            linked = name and database.execute(query, (subject, _plain(name))).rowcount
+        if name and linked:
+            return self.find(name)
         raise SignInError("You have no account here. Ask your administrator to add you.")
 
     def start_session(self, user: User) -> str:

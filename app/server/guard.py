@@ -45,6 +45,10 @@ class Guarded:
     role: Need
 
 
+class FieldError(Exception):
+    """Stops a callback whose fault is already shown at its field."""
+
+
 def current_user() -> User | None:
     """Return who is signed in. Without accounts, nobody is."""
     return g.get("user")
@@ -132,6 +136,8 @@ def callback(
                     abort(400, str(error))
             try:
                 return function(*values)
+            except FieldError:
+                raise PreventUpdate from None
             except StreetRiskError as error:
                 notify(str(error))
                 raise PreventUpdate from None

@@ -21,10 +21,19 @@ PROVIDER_FAULTS = (AuthlibBaseError, JoseError, RequestException, KeyError, Valu
 log = logging.getLogger("streetrisk")
 
 
-def _with_email(provider: Any, token: Mapping[str, Any]) -> Mapping[str, Any]:
-    """Return the ID token's claims. A provider may give the email only at its userinfo endpoint."""
+def _check_issuer(provider: Any, issuer: str) -> None:
+    """Tokens are checked against the discovery document's issuer, so it must be the one set."""
+    stated = provider.load_server_metadata().get("issuer")
+    if not isinstance(stated, str) or stated.rstrip("/") != issuer:
+        # Authlib would keep the document, and a provider that is mended should need no restart.
+        provider.server_metadata.clear()
+        raise ValueError(f"the discovery document names the issuer {stated!r}, not {issuer!r}")
+
+
+def _claims(provider: Any, token: Mapping[str, Any], name_claim: str) -> Mapping[str, Any]:
+    """Return the ID token's claims. A provider may give the name only at its userinfo endpoint."""
     claims = token["userinfo"]
-    if claims.get("email") or not provider.load_server_metadata().get("userinfo_endpoint"):
+    if claims.get(name_claim) or not provider.load_server_metadata().get("userinfo_endpoint"):
         return claims
     more = provider.userinfo(token=token)
     # OpenID Connect Core forbids using an answer that is about anyone else.
@@ -34,14 +43,14 @@ def _with_email(provider: Any, token: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def add_oidc(server: Flask, config: ServerConfig) -> None:
-    issuer = str(config.oidc_issuer).rstrip("/")
+    issuer, name_claim = str(config.oidc_issuer).rstrip("/"), config.oidc_user_claim
     provider: Any = OAuth(server).register(
         "provider",
         client_id=config.oidc_client_id,
         client_secret=config.oidc_client_secret,
         server_metadata_url=f"{issuer}/.well-known/openid-configuration",
         client_kwargs={
-            "scope": "openid email",
+            "scope": "openid email" if name_claim == "email" else "openid email profile",
             "code_challenge_method": "S256",
             "default_timeout": 10,
         },
@@ -52,6 +61,7 @@ def add_oidc(server: Flask, config: ServerConfig) -> None:
     def start() -> Any:
         session["next"] = destination()
         try:
+            _check_issuer(provider, issuer)
             return provider.authorize_redirect(str(config.public_url).rstrip("/") + CALLBACK)
         except PROVIDER_FAULTS as error:
             log.error("the OpenID provider cannot be used: %r", error)
@@ -60,20 +70,24 @@ def add_oidc(server: Flask, config: ServerConfig) -> None:
     @routes.get(CALLBACK)
     def finish() -> Any:
         try:
+            _check_issuer(provider, issuer)
             # Authlib checks the state, then the token's signature, issuer, audience and nonce.
             token = provider.authorize_access_token()
-            claims = _with_email(provider, token)
+            claims = _claims(provider, token, name_claim)
         except PROVIDER_FAULTS as error:
             log.warning("an OpenID sign-in was refused: %r", error)
             return form(FAILED, 401)
         # An agency's own directory, such as Entra ID, often leaves this claim out.
-        verified = claims.get("email_verified", True) in (True, "true")
+        verified = name_claim != "email" or claims.get("email_verified", True) in (True, "true")
+        name = claims.get(name_claim)
         try:
             subject = f"{issuer} {claims['sub']}"
-            user = accounts().match_identity(subject, claims.get("email") if verified else None)
+            user = accounts().match_identity(
+                subject, name if verified and isinstance(name, str) else None
+            )
             return admit(user, session.get("next", "/"))
         except StreetRiskError as error:
-            log.warning("OpenID user %r was not admitted: %s", claims.get("email"), error)
+            log.warning("OpenID user %r was not admitted: %s", name, error)
             return form(str(error), 403)
 
     server.register_blueprint(routes)

@@ -22,16 +22,19 @@ def upload_box(
     accept: str = "",
     multiple: bool = True,
     url: str | None = None,
+    confirm: str = "",
 ) -> html.Div:
     """Return a drop zone, and a store named `id` that is set when a whole drop has arrived.
 
-    Files go to the study's inputs, or to the route at `url`.
+    Files go to the study's inputs, or to the route at `url`. If a drop may delete a file, `confirm`
+    says so, and the user is asked before anything is sent.
     """
     address = study_url(study, "uploads/{drop}") if study else url
     zone: dict[str, Any] = {
         "data-upload": id,
         "data-url": address,
         "data-accept": accept,
+        "data-warning": confirm,
         "data-multiple": str(multiple).lower(),
         "data-limit-bytes": str(config().upload_limit_mb * 2**20),
         "data-limit": limit_text(),

@@ -118,14 +118,19 @@ def commit(staged: Path, folder: Path) -> None:
     """Move every file of a scratch folder into `folder`: all of them, or none."""
     flush(staged)
     with locked(folder):
-        # A commit that could not be finished would shut the whole study. On Windows, renaming
-        # a file to its own name fails if a GIS or a spreadsheet has it open.
-        for target in (folder / path.name for path in staged.iterdir()):
-            if ON_WINDOWS and target.exists():
-                rename(target, target)
-        rename(staged, folder / PENDING)
-        _flush(folder)
-        _finish_commit(folder)
+        commit_locked(staged, folder)
+
+
+def commit_locked(staged: Path, folder: Path) -> None:
+    """As `commit`, for a caller that holds the folder's lock and has flushed `staged`."""
+    # A commit that could not be finished would shut the whole study. On Windows, renaming a file
+    # to its own name fails if a GIS or a spreadsheet has it open.
+    for target in (folder / path.name for path in staged.iterdir()):
+        if ON_WINDOWS and target.exists():
+            rename(target, target)
+    rename(staged, folder / PENDING)
+    _flush(folder)
+    _finish_commit(folder)
 
 
 def rename(source: Path, target: Path) -> None:

@@ -12,16 +12,14 @@ from typing import Any, Generic, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from ...models.schema.errors import InputError
+from ...models.schema.vocabulary import Audience
 from . import atomic
-from .errors import ConflictError, RefusedError
+from .errors import RefusedError
 from .migrations import DOCUMENTS, RESTORE, converted, upgrade
+from .views import document_view
 
 T = TypeVar("T")
 NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,99}")
-CONFLICT = (
-    "Your change was not saved, because this study was changed in another window or by "
-    "someone else. Reload the page to see that change, then make yours again."
-)
 VIEW_ONLY = "This study is shared with you to view only. Make a copy to change it."
 
 
@@ -51,10 +49,11 @@ class Document(Generic[T]):
 
 @dataclass(frozen=True)
 class Documents:
-    """The documents of the study in `folder`."""
+    """The documents of the study in `folder`, as `audience` may see them."""
 
     folder: Path
     writable: bool = True
+    audience: Audience = Audience.TEAM
 
     def names(self) -> list[str]:
         return sorted(path.stem for path in (self.folder / DOCUMENTS).glob("*.json"))
@@ -77,14 +76,15 @@ class Documents:
         except FileNotFoundError:
             return default, revision_of(None)
         stored = atomic.parse_json(content, f"{DOCUMENTS}/{name}.json", remedy=RESTORE)
-        return converted(name, stored, self.folder), revision_of(content)
-
-    def save(self, name: str, value: Any, *, revision: str) -> str:
-        """Replace the document that was read at `revision`, and return the new revision."""
-        with self._locked():
-            if self.read(name)[1] != revision:
-                raise ConflictError(CONFLICT)
-            return self._write(name, value)
+        document = converted(name, stored, self.folder)
+        if self.audience is not Audience.TEAM:
+            try:
+                document = document_view(name, document, self.audience)
+            except (AttributeError, KeyError, TypeError):
+                raise InputError(
+                    "This file is damaged.", RESTORE, f"{DOCUMENTS}/{name}.json"
+                ) from None
+        return document, revision_of(content)
 
     def change(self, name: str, edit: Callable[[Any], Any], *, default: Any = None) -> Any:
         """Do as `update` does, on plain JSON."""
@@ -105,10 +105,8 @@ class Documents:
             upgrade(self.folder)
             yield
 
-    def _write(self, name: str, value: Any) -> str:
-        text = json.dumps(value, indent=1)
-        atomic.write_text(self._path(name), text)
-        return revision_of(text.encode())
+    def _write(self, name: str, value: Any) -> None:
+        atomic.write_text(self._path(name), json.dumps(value, indent=1))
 
     def _path(self, name: str) -> Path:
         if not NAME.fullmatch(name):

@@ -1,6 +1,5 @@
 """The studies in a data folder."""
 
-import json
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -15,10 +14,10 @@ from .documents import DOCUMENTS
 from .errors import NotFoundError
 from .folder import is_study
 from .inputs import INPUTS, NESTED, parts_of, unused
-from .personal import SHARED_DOCUMENTS, impersonal_settings, without_files
 from .runs import RUN_FILE
 from .settings_file import SETTINGS_FILE, dump_settings
 from .study import FILES, RECORDS, RESULT_FILES, Study, slug, study_id
+from .viewers_copy import write_viewers_copy
 
 JOBS = ".jobs"
 # These are replaced together, so they are copied under the study's lock.
@@ -99,7 +98,9 @@ def snapshot(study: Study, into: Path) -> dict[str, Path]:
     nothing uses.
     """
     if not study.shows_personal:
-        return _viewers_snapshot(study, into)
+        write_viewers_copy(study, into)
+        written = sorted(path for path in into.rglob("*") if path.is_file())
+        return {path.relative_to(into).as_posix(): path for path in written}
 
     def held(paths: list[Path]) -> dict[str, Path]:
         return {
@@ -119,27 +120,6 @@ def snapshot(study: Study, into: Path) -> dict[str, Path]:
     files = {*(study.folder / INPUTS).rglob("*"), *parts}
     inputs = held(sorted(files - set(unused(files, study.folder, sources))))
     return inputs | {name: into / name for name in small}
-
-
-def _viewers_snapshot(study: Study, into: Path) -> dict[str, Path]:
-    """Write the settings, results and saved work afresh, with no raw file or personal data."""
-    from .results.files import write_results
-
-    (into / SETTINGS_FILE).write_bytes(dump_settings(without_files(study.settings)).encode())
-    if study.has_results:
-        write_results(study.results(), into)
-    if run := study.last_run():
-        run = run.model_copy(update={"settings": impersonal_settings(run.settings)})
-        (into / RUN_FILE).write_bytes(run.model_dump_json(indent=1).encode())
-    (into / DOCUMENTS).mkdir()
-    for name in set(SHARED_DOCUMENTS) & set(study.documents.names()):
-        document = study.documents.read(name)[0]
-        # Equity zones from an uploaded file cannot come along.
-        if name == "projects" and (document.get("zoning") or {}).get("path"):
-            document["zoning"] = None
-        (into / DOCUMENTS / f"{name}.json").write_text(json.dumps(document, indent=1))
-    files = sorted(path for path in into.rglob("*") if path.is_file())
-    return {path.relative_to(into).as_posix(): path for path in files}
 
 
 def _copy(files: dict[str, Path], into: Path) -> None:

@@ -30,6 +30,7 @@ LABELS = {
     "streets": "The street file, or how it is read, has",
     "boundary": "The boundary has",
     "coverage": "The share of each year that is covered has",
+    "coverage_set_for": "The share of each year that is covered has",
     "zones": "The zones have",
     "corrections": "The corrections have",
 }
@@ -78,10 +79,11 @@ class Run(Strict):
         Newer methods are no such change: the results still answer the study as it is set up.
         """
         ignored = (*LIVE_SETTINGS, *LIVE_INPUTS, PRICES, METHODS)
-        return [
-            f"{LABELS.get(name, f'The {name} setting has')} changed since the last run."
-            for name in self.fingerprint.changes(now, ignoring=ignored)
-        ]
+        changed = self.fingerprint.changes(now, ignoring=ignored)
+        if "crashes" in changed and "coverage_set_for" in changed:
+            changed.remove("coverage_set_for")
+        labels = dict.fromkeys(LABELS.get(name, f"The {name} setting has") for name in changed)
+        return [f"{label} changed since the last run." for label in labels]
 
 
 def read_run(folder: Path) -> Run | None:

@@ -16,13 +16,15 @@ from zipfile import BadZipFile
 from ...models.schema.errors import InputError
 from ...models.schema.inputs import Inputs
 from ...models.schema.settings import Settings
+from ...models.schema.vocabulary import Audience
 from ..memory import return_free_memory
-from . import atomic, inputs, personal
+from . import atomic, inputs, views
 from .access import read_access
-from .documents import CONFLICT, VIEW_ONLY, Documents, revision_of
+from .documents import VIEW_ONLY, Documents, revision_of
 from .errors import ConflictError, NoResultsError, NotFoundError, RefusedError
 from .fingerprints import Fingerprint
 from .memo import Memo
+from .merging import merged_model
 from .migrations import upgrade
 from .runs import (
     DETAILS_FILE,
@@ -85,19 +87,30 @@ class Study:
         self.folder = Path(folder).resolve()
         self.id = study_id(Path(folder).name if Path(folder).is_symlink() else self.folder.name)
         self.documents = Documents(self.folder)
-        self.shows_personal = True
+        self.audience = Audience.TEAM
+
+    def seen_by(self, audience: Audience) -> Study:
+        """Return the study as an audience may see it, which cannot change it. See views.py."""
+        if audience is Audience.TEAM or self.audience is Audience.PUBLIC:
+            audience = self.audience
+        seen = copy.copy(self)
+        seen.audience = audience
+        seen.documents = Documents(self.folder, writable=False, audience=audience)
+        return seen
 
     def read_only(self) -> Study:
-        """Return the study as a viewer gets it: no change, and personal data only if allowed."""
-        viewed = copy.copy(self)
-        viewed.documents = Documents(self.folder, writable=False)
-        viewed.shows_personal = read_access(self.folder).viewers_see_personal
-        return viewed
+        """Return the study as a viewer gets it. The owner may give viewers the team's view."""
+        sees_all = read_access(self.folder).viewers_see_personal
+        return self.seen_by(Audience.TEAM if sees_all else Audience.VIEWER)
+
+    @property
+    def shows_personal(self) -> bool:
+        return self.audience is Audience.TEAM
 
     def require_personal(self) -> None:
         """Call this before reading a crash file or a source record for someone."""
         if not self.shows_personal:
-            raise RefusedError(personal.WITHHELD)
+            raise RefusedError(views.WITHHELD)
 
     def require_writable(self) -> None:
         if not self.documents.writable:
@@ -110,14 +123,14 @@ class Study:
     def read_settings(self) -> tuple[Settings, str]:
         """Return the settings and their revision."""
         atomic.settle(self.folder)
-        return self._read_settings()
+        settings, revision = self._read_settings()
+        return settings if self.shows_personal else views.settings_view(settings), revision
 
-    def save_settings(self, settings: Settings, *, revision: str) -> str:
-        """Replace the settings that were read at `revision`, and return the new revision."""
-        with atomic.locked(self.folder):
-            if self._read_settings()[1] != revision:
-                raise ConflictError(CONFLICT)
-            return self._write_settings(settings)
+    def save_settings(self, settings: Settings, *, shown: Settings) -> str:
+        """Save the changes from `shown` to `settings`, by the rule of merging.py."""
+        return self.change_settings(
+            lambda now: merged_model(shown=shown, mine=settings, stored=now)
+        )
 
     def change_settings(self, edit: Callable[[Settings], Settings]) -> str:
         """Apply `edit` to the latest settings, with no other writer in between."""
@@ -126,6 +139,12 @@ class Study:
 
     def path(self, relative: str) -> Path:
         """Return one of the study's files, refusing a path that leads anywhere else."""
+        if not self.shows_personal and relative.endswith(views.A_FILE):
+            held = (
+                path.relative_to(self.folder) for path in (self.folder / inputs.INPUTS).rglob("*")
+            )
+            by_alias = {views.alias_of(path.as_posix()): path.as_posix() for path in held}
+            relative = by_alias.get(relative, relative)
         return inputs.inside(self.folder, relative)
 
     def add_input(self, source: Path) -> str:
@@ -167,12 +186,12 @@ class Study:
     @property
     def results_key(self) -> str:
         """Changes whenever `results()` would."""
-        return _results_key(self.fit_key, self.settings)
+        return _results_key(self.fit_key, self._whole_settings())
 
     def results(self) -> Results:
         """Return the last run's results at today's prices. They are shared: do not change them."""
         while True:
-            fit_key, settings = self.fit_key, self.settings
+            fit_key, settings = self.fit_key, self._whole_settings()
             if not fit_key:
                 raise NoResultsError("This study has no results yet. Run the analysis first.")
             try:
@@ -182,7 +201,7 @@ class Study:
 
     def cached(self, key: Hashable, make: Callable[[], T]) -> T:
         """Keep something that is derived from the results, for as long as they hold."""
-        return self._memo(self.results_key).get(("derived", self.shows_personal, key), make)
+        return self._memo(self.results_key).get(("derived", self.audience, key), make)
 
     def summary(self) -> Summary | None:
         """Return summary.json, at the last run's prices, without loading the results."""
@@ -192,8 +211,7 @@ class Study:
             raise InputError("This file is damaged.", RUN_AGAIN, SUMMARY_FILE)
         if summary is None or self.shows_personal:
             return cast("Summary | None", summary)
-        settings = Settings.parse(summary.pop("settings"), file=SUMMARY_FILE)
-        return personal.impersonal_summary(cast("Summary", summary), settings)
+        return views.summary_view(cast("Summary", summary), self.audience)
 
     def last_run(self) -> Run | None:
         atomic.settle(self.folder)
@@ -201,7 +219,7 @@ class Study:
 
     def fingerprint(self) -> Fingerprint:
         """Return what a run would be made from now."""
-        return Run.now(self.settings, self.folder).fingerprint
+        return Run.now(self._whole_settings(), self.folder).fingerprint
 
     def results_fingerprint(self) -> Fingerprint | None:
         """Return what `results()` are made from: the last run, at today's prices."""
@@ -231,8 +249,17 @@ class Study:
         run = self.last_run()
         return OLDER_METHODS if run and run.has_older_methods else None
 
-    def commit_results(self, results: Results, *, asked: Settings, adopt: bool = False) -> None:
-        """Replace the results with those made from `asked`, which `adopt` also saves."""
+    def commit_results(
+        self,
+        results: Results,
+        *,
+        asked: Settings,
+        edit: Callable[[Settings], Settings] | None = None,
+    ) -> None:
+        """Replace the results with those made from `asked`.
+
+        `edit` changes the latest settings in the same step. If it raises, nothing is changed.
+        """
         from .results.files import write_results
 
         self._check_paths(asked)
@@ -240,20 +267,26 @@ class Study:
             write_results(results, staged)
             run = Run.now(asked, self.folder)
             (staged / RUN_FILE).write_bytes(run.model_dump_json(indent=1).encode())
-            if adopt:
-                (staged / SETTINGS_FILE).write_bytes(dump_settings(asked).encode())
+            atomic.flush(staged)
             with atomic.locked(self.folder):
                 # Older documents can be matched only to the run that they were made from.
                 upgrade(self.folder)
-                replacing = adopt and (self.folder / SETTINGS_FILE).exists()
-                before = self._saved_inputs() if replacing else Inputs()
-            atomic.commit(staged, self.folder)
-        with atomic.locked(self.folder):
-            self._forget_removed(before, self._saved_inputs())
+                before = self._read_settings()[0]
+                after = edit(before) if edit else before
+                if after != before:
+                    self._require_files(set(after.inputs.paths()) - set(before.inputs.paths()))
+                    atomic.write_text(staged / SETTINGS_FILE, dump_settings(after))
+                atomic.commit_locked(staged, self.folder)
+                self._forget_removed(before.inputs, after.inputs)
+
+    def _require_files(self, paths: Iterable[str]) -> None:
+        if not all(self.path(path).exists() for path in paths):
+            raise ConflictError("A file was removed from the study meanwhile. Run it again.")
 
     def _priced(self, fit_key: str, settings: Settings) -> Results:
         from ...models.planning.pricing import reprice
         from .results.files import read_results
+        from .results.view import results_view
 
         def read() -> Results:
             # Reading takes no lock, so a run may replace the files part-way.
@@ -273,12 +306,14 @@ class Study:
 
         memo = self._memo(_results_key(fit_key, settings))
         results = memo.get("results", price)
-        if self.shows_personal:
-            return results
-        return memo.get("impersonal", lambda: personal.impersonal_results(results))
+        return memo.get(self.audience, lambda: results_view(results, self.audience))
 
     def _memo(self, results_key: str) -> Memo:
         return _derived.get(self.folder, lambda: Memo(VALUES_FOR_EACH_STUDY), version=results_key)
+
+    def _whole_settings(self) -> Settings:
+        atomic.settle(self.folder)
+        return self._read_settings()[0]
 
     def _read_settings(self) -> tuple[Settings, str]:
         try:

@@ -19,6 +19,7 @@ from ...models.planning.adopted import (
 )
 from ...models.planning.hin import Hin, build_hin, hin_from_segments
 from ...models.schema.array_tools import ratio
+from ...models.schema.cautions import sentences
 from ...models.schema.errors import InputError
 from ...models.schema.formatting import count, listing, number, percent, year_span
 from ...models.schema.results import Results
@@ -66,6 +67,8 @@ class LaterTestRequest(Strict):
 class SavedTest(Strict):
     made_from: Fingerprint
     test: LaterTest
+    # Of the network that was tested. Format 2 could not update a network, and kept none.
+    revision: str | None = None
 
 
 # By the id of the saved network.
@@ -123,7 +126,7 @@ def import_network(study: Study, path: str, *, mode: ModeOrAll = "all") -> str:
     rule = on_same_miles(results, match.segment_ids, HinSettings(mode=mode), results.within)
     rule = rule.changed(share=max(round(rule.share, 2), 0.01))
     hin = hin_from_segments(results, match.segment_ids, rule)
-    notices = list(layer.attrs.get("notices", []))
+    notices = sentences(layer.attrs.get("cautions", []))
     if hin.mile_share > LARGEST_USUAL_SHARE:
         notices.append(
             f"It covers {percent(hin.mile_share)} of the streets. If the file has every street, "
@@ -180,10 +183,14 @@ def adopted_comparisons(study: Study) -> list[AdoptedComparison]:
 def compare_with_ours(study: Study, identity: str) -> AdoptedComparison:
     """Set a saved network beside the one that streetrisk would draw on the same miles today."""
     adopted, results = open_hin(study, identity), study.results()
-    found = study.cached(("hin-adopted", identity), lambda: _compare(results, adopted))
+    found = study.cached(
+        ("hin-adopted", identity, adopted.name, adopted.revision),
+        lambda: _compare(results, adopted),
+    )
     saved = study.documents.get(TESTS).get(identity)
     # A test is of the whole study, so it does not describe a filtered one.
-    if saved and results.subset is None and is_of_todays_fit(study, saved.made_from):
+    is_of_it = saved and saved.revision in (None, adopted.revision)
+    if saved and is_of_it and results.subset is None and is_of_todays_fit(study, saved.made_from):
         return replace(found, test=saved.test)
     return found
 
@@ -233,5 +240,5 @@ def run_later_test(study: Study, request: LaterTestRequest, progress: Progress) 
         assignment=split.later_assignment,
         years=list(split.later_exposure),
     )
-    saved = SavedTest(made_from=made_from, test=test)
+    saved = SavedTest(made_from=made_from, test=test, revision=network.revision)
     study.documents.update(TESTS, lambda old: {**old, network.id: saved})

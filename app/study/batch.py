@@ -1,8 +1,8 @@
 """A batch: the study of a large area, with a study for each of its pieces inside."""
 
 import tempfile
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -10,8 +10,11 @@ import geopandas as gpd
 from ...models.analysis import analyze_data, read_inputs, with_transit
 from ...models.batch.area import whole_area, without_crashes
 from ...models.batch.split import Piece, Placing, split
+from ...models.intake.study_data import StudyData
+from ...models.intake.transit.stops_data import Transit
 from ...models.network.corrections.applying import SHIFT_M
 from ...models.risk.stan_runner import chosen_runner
+from ...models.schema.cautions import Caution, Own, notable
 from ...models.schema.corrections import Corrections, CorridorCorrection, Spot
 from ...models.schema.crash_attributes import ATTRIBUTES
 from ...models.schema.errors import InputError
@@ -20,14 +23,20 @@ from ...models.schema.inputs import TOPICS, Inputs
 from ...models.schema.placing import BY_HAND
 from ...models.schema.results import crs_of
 from ...models.schema.settings import Settings
+from ...models.schema.summary import with_cautions
 from ...models.schema.vocabulary import MODES, Progress
 from ..store import atomic
-from ..store.folder import check_destination, is_study, start_study, write_study
+from ..store.folder import (
+    Request,
+    check_destination,
+    is_study,
+    settings_edit,
+    start_study,
+)
 from ..store.runs import Run
 from ..store.settings_file import SETTINGS_FILE, dump_settings
 from ..store.study import Study, study_id
-from .earlier_answers import answered_as_in
-from .progress import remember_before_new_years
+from .runs import as_in_folder, write_into_folder
 
 BATCH_FILE = "batch.json"
 _OF_THE_BATCH = "From the batch: "
@@ -64,36 +73,38 @@ def check_batch_destination(out: Path) -> None:
 
 
 def prepare_batch(
-    out: Path, settings: Settings, parts: gpd.GeoSeries, *, least_serious: int, progress: Progress
+    out: Path, request: Request, parts: gpd.GeoSeries, *, least_serious: int, progress: Progress
 ) -> Batch:
     """Analyse the parts as one area into the study at `out`, and set up each piece's study."""
-    chosen_runner(settings.model.runner)
-    settings = settings.changed(inputs=answered_as_in(out, settings.inputs))
-    if is_study(out) and settings.corrections == Corrections():
-        # A planner's corrections outlast a new run, and next year's file.
-        settings = settings.changed(corrections=Study(out).settings.corrections)
+    chosen_runner(request.asked.model.runner)
     with tempfile.TemporaryDirectory() as folder:
 
-        def within(left_out: list[str]) -> Settings:
+        def read(
+            settings: Settings, left_out: Sequence[str] = ()
+        ) -> tuple[StudyData, Transit | None]:
             path = Path(folder) / "boundary.parquet"
-            whole_area(parts, left_out).to_parquet(path)
-            return settings.changed(inputs=settings.inputs.changed(boundary={"path": str(path)}))
+            whole_area(parts, list(left_out)).to_parquet(path)
+            inputs = settings.inputs.changed(boundary={"path": str(path)})
+            return read_inputs(settings.changed(inputs=inputs), progress=progress)
 
-        data, transit = read_inputs(within([]), progress=progress)
+        request, (data, transit) = as_in_folder(request, out, read)
+        settings = request.asked
         if left_out := without_crashes(parts, data.crashes):
-            data, transit = read_inputs(within(left_out), progress=progress)
+            data, transit = read(settings, left_out)
+        bounded = settings.inputs.changed(boundary=data.inputs.boundary)
+        request = replace(request, asked=settings.changed(inputs=bounded))
         whole, own = _start_whole(out, settings.changed(inputs=data.inputs))
         if _is_analysed(whole, own):
-            whole.change_settings(lambda _: own)
+            whole.change_settings(settings_edit(whole, own, request, base=Path()))
             results = whole.results()
         else:
             results = analyze_data(data, settings, progress, transit=transit)
             if transit is not None:
                 results = with_transit(results, transit)
-            results.summary["notices"].extend(left_out_notices(left_out))
+            summary = with_cautions(results.summary, left_out_cautions(left_out))
+            results = results.changed(summary=summary)
             progress("Writing the study", 0.95)
-            remember_before_new_years(whole, results)
-            write_study(results, out, base=Path())
+            write_into_folder(request, results, out)
     ranked = parts.drop(left_out).to_crs(crs_of(data.lines))
     pieces, _ = split(data, ranked, least_serious=least_serious, placing=Placing.of(results))
     studies = [add_piece(out, piece, settings) for piece in pieces]
@@ -101,12 +112,16 @@ def prepare_batch(
     return Batch(whole, studies, parts_in, left_out)
 
 
-def left_out_notices(left_out: list[str]) -> list[str]:
+def left_out_cautions(left_out: list[str]) -> list[Caution]:
     if not left_out:
         return []
     return [
-        f"Not ranked, for lack of crashes or streets on record: {listing(left_out)}. "
-        "That is a gap in the record, not proof that the streets there are safe."
+        notable(
+            "parts_not_ranked",
+            "Not ranked, for lack of crashes or streets on record: {parts}. "
+            "That is a gap in the record, not proof that the streets there are safe.",
+            parts=Own(listing(left_out)),
+        )
     ]
 
 

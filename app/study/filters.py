@@ -1,6 +1,5 @@
 """A study seen through a filter. Whatever takes a Study then works on the subset."""
 
-import re
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import TypeVar
@@ -12,22 +11,20 @@ from ...models.planning.matching import as_choices, no_such_column, owners_of
 from ...models.schema.crash_attributes import DARK
 from ...models.schema.filters import OWNER, ROADS, TOPICS, Filter
 from ...models.schema.results import Results
-from ...models.schema.vocabulary import UNKNOWN
+from ...models.schema.vocabulary import UNKNOWN, Audience
 from ..store.errors import RefusedError
 from ..store.memo import Memo
+from ..store.results.view import results_view
 from ..store.study import VALUES_FOR_EACH_STUDY, Study
 from .source_records import source_column, source_headings
 
 T = TypeVar("T")
 FILTERS_IN_MEMORY = 8
 MOST_CHOICES = 200
-NOT_FOR_VIEWERS = "That column may be personal, and you may only view this study."
-# A viewer may use a column only if its heading is none of these, and its values are few and common.
-_PERSONAL = re.compile(
-    r"name|addr|plate|licen[cs]e|\bvin\b|\bage\b|birth|\bdob\b|narrat|report|case|officer|badge"
-    r"|phone|mail|zip|post ?code|owner|driver|insur|remark|comment|note|\bid\b|\bnum|\bno\b|\bnbr\b"
+NOT_FOR_VIEWERS = (
+    "A filter by hour, weekday, age, alcohol or drugs, or a column of the crash file could single "
+    "people out, so viewers cannot use one. The study's owner can allow it under Share."
 )
-_MOST_PUBLIC_VALUES, _CRASHES_A_PUBLIC_VALUE = 40, 10
 
 _subsets = Memo(FILTERS_IN_MEMORY)
 
@@ -37,17 +34,28 @@ class FilteredStudy(Study):
 
     def __init__(self, whole: Study, chosen: Filter) -> None:
         vars(self).update(vars(whole))
-        self.whole, self.filter = whole, chosen
+        self.whole, self._chosen = whole, chosen
+
+    @property
+    def filter(self) -> Filter:
+        return self._chosen if self.shows_personal else self._chosen.without_cells()
+
+    def seen_by(self, audience: Audience) -> Study:
+        return FilteredStudy(self.whole.seen_by(audience), self._chosen)
 
     def results(self) -> Results:
-        return self.cached(
-            "results",
-            lambda: filtered(self.whole.results(), self.filter, lambda h: _column(self.whole, h)),
-        )
+        if self.shows_personal:
+            return self.cached("results", self._filtered)
+        # The filter is applied to the whole record, and the view is then taken of what it leaves.
+        for_team = FilteredStudy(Study(self.folder), self._chosen)
+        return self.cached("results", lambda: results_view(for_team.results(), self.audience))
+
+    def _filtered(self) -> Results:
+        return filtered(self.whole.results(), self._chosen, lambda h: _column(self.whole, h))
 
     def cached(self, key: Hashable, make: Callable[[], T]) -> T:
         kept = _subsets.get(
-            (self.folder, self.filter, self.shows_personal),
+            (self.folder, self._chosen, self.audience),
             lambda: Memo(VALUES_FOR_EACH_STUDY),
             version=self.results_key,
         )
@@ -57,9 +65,8 @@ class FilteredStudy(Study):
 def with_filter(study: Study, chosen: Filter) -> Study:
     """Return the study under a filter, in place of any that it had."""
     study = whole_study(study)
-    for term in chosen.terms:
-        if term.heading and not _may_read(study, term.heading):
-            raise RefusedError(NOT_FOR_VIEWERS)
+    if chosen.is_personal and not study.shows_personal:
+        raise RefusedError(NOT_FOR_VIEWERS)
     return FilteredStudy(study, chosen) if chosen else study
 
 
@@ -115,15 +122,14 @@ def _topic_choices(results: Results) -> dict[str, list[Choice]]:
 
 
 def column_headings(study: Study) -> list[str]:
-    """Return the headings of the crash files that this user may try to filter by."""
-    headings = _headings(whole_study(study))
-    return [h for h in headings if study.shows_personal or not _sounds_personal(h)]
+    """Return the headings of the crash files that this user may filter by."""
+    return _headings(whole_study(study)) if study.shows_personal else []
 
 
 def column_choices(study: Study, heading: str) -> list[Choice]:
     """Return a column's commonest values, each with its number of crashes."""
     study = whole_study(study)
-    if not _may_read(study, heading):
+    if not study.shows_personal:
         raise RefusedError(NOT_FOR_VIEWERS)
     counts = _value_counts(study, heading).head(MOST_CHOICES)
     return [Choice(str(value), f"{value} ({n:,})") for value, n in counts.items()]
@@ -138,26 +144,11 @@ def _value_counts(study: Study, heading: str) -> pd.Series:
     return study.cached(("column-counts", heading), make)
 
 
-def _may_read(study: Study, heading: str) -> bool:
-    if study.shows_personal:
-        return True
-    if _sounds_personal(heading) or heading not in _headings(study):
-        return False
-    counts = _value_counts(study, heading)
-    return len(counts) <= _MOST_PUBLIC_VALUES and counts.median() >= _CRASHES_A_PUBLIC_VALUE
-
-
-def _sounds_personal(heading: str) -> bool:
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]+", " ", heading).lower()
-    return bool(_PERSONAL.search(words))
-
-
 def _headings(study: Study) -> list[str]:
-    """The record refuses viewers. This module opens it afresh, and lets `_may_read` decide."""
-    return study.cached("source-headings", lambda: source_headings(Study(study.folder)))
+    return study.cached("source-headings", lambda: source_headings(study))
 
 
 def _column(study: Study, heading: str) -> pd.Series:
     if heading not in _headings(study):
         raise no_such_column(heading, _headings(study))
-    return source_column(Study(study.folder), heading)
+    return source_column(study, heading)

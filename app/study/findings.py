@@ -4,9 +4,12 @@ import json
 from importlib.metadata import version
 
 from ...models.planning.pricing import priced, with_hin
+from ...models.schema.cautions import Caution
 from ...models.schema.results import Results
+from ...models.schema.summary import Summary, cautions_in
 from ..store.documents import revision_of
 from ..store.study import Study
+from ..store.views import EARLIER_NOTES
 from .saved_hins import chosen_hin, with_chosen_hin
 
 
@@ -18,11 +21,14 @@ def results_for_tables(study: Study) -> Results:
     return with_hin(priced(results), chosen.hin)
 
 
-def run_notices(results: Results) -> list[str]:
-    """Return the run's notices without those on transit, whose files can change with no run."""
-    transit = results.summary.get("transit")
-    on_transit = transit["notices"] if transit else []
-    return [notice for notice in results.summary["notices"] if notice not in on_transit]
+def run_cautions(summary: Summary) -> list[Caution]:
+    """Return the run's cautions without those on transit, whose files can change with no run."""
+    on_transit = cautions_in(summary["transit"]) if "transit" in summary else []
+    return [
+        caution
+        for caution in cautions_in(summary)
+        if caution not in on_transit or caution == EARLIER_NOTES
+    ]
 
 
 def edition(study: Study) -> str:

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -22,12 +23,14 @@ from ...models.planning.progress import (
     yearly_rate,
 )
 from ...models.risk.severity.breaks import coding_breaks
+from ...models.schema.cautions import sentences, shown_to
 from ...models.schema.errors import InputError, StreetRiskError
 from ...models.schema.formatting import count, listing, number, percent, year_span
 from ...models.schema.results import Results
 from ...models.schema.strict import Strict
 from ...models.schema.vocabulary import MODES, UNKNOWN
 from ..store.documents import Document
+from ..store.merging import merged
 from ..store.study import Study
 from .filters import whole_study
 from .saved_hins import AUTOMATIC, SavedHin, hin_by_rule, open_hin, segments_of, stored_form
@@ -119,14 +122,29 @@ def _area(results: Results) -> shapely.Geometry:
     return box.to_crs(4326).union_all()
 
 
-def set_baseline(study: Study, first: int, last: int, target: Target | None) -> None:
+def choices_of(study: Study) -> dict[str, Any]:
+    """Return the baseline's years and the target, as `set_baseline` takes them for `shown`."""
+    progress = progress_of(study)
+    years = [count.year for count in progress.baseline]
+    return _choices(years[:1] + years[-1:], progress.target)
+
+
+def _choices(years: list[int], target: Target | None) -> dict[str, Any]:
+    return {"years": years, "target": target and target.model_dump()}
+
+
+def set_baseline(
+    study: Study, first: int, last: int, target: Target | None, *, shown: dict[str, Any]
+) -> None:
     """Store the counts of these years as the baseline. One of the same years keeps its counts."""
-    if target and target.year <= last:
-        raise InputError("The target's year is not after the baseline.", "Choose a later year.")
-    results = whole_study(study).results()
-    counts = [c for c in yearly_counts(results) if first <= c.year <= last and c.is_whole]
+    recorded, mine = yearly_counts(whole_study(study).results()), _choices([first, last], target)
 
     def store(kept: Tracking) -> Tracking:
+        chosen = merged(shown=shown, mine=mine, stored=choices_of(study))
+        (first, last), target = chosen["years"], chosen["target"] and Target(**chosen["target"])
+        if target and target.year <= last:
+            raise InputError("The target's year is not after the baseline.", "Choose a later year.")
+        counts = [c for c in recorded if first <= c.year <= last and c.is_whole]
         years = [count.year for count in kept.baseline]
         is_same = bool(years) and (min(years), max(years)) == (first, last)
         if not is_same and not counts:
@@ -198,7 +216,8 @@ def _cautions(
         )
     if later:
         crashes = study_crashes(results)
-        cautions += coding_breaks(crashes[crashes["year"] >= baseline[0].year])
+        recoded = coding_breaks(crashes[crashes["year"] >= baseline[0].year])
+        cautions += sentences(shown_to(results.audience, recoded))
         unknown, is_later = crashes["severity"] == UNKNOWN, crashes["year"] > baseline[-1].year
         if unknown[is_later].mean() > unknown[~is_later].mean() + _MORE_UNKNOWN:
             cautions.append(
@@ -221,7 +240,7 @@ def _update(study: Study, earlier: EarlierRun) -> NetworkUpdate:
     results, rule, last_year = study.results(), earlier.network.settings, max(earlier.exposure)
     before = segments_of(results, earlier.network)
     now = hin_by_rule(study, rule).segment_ids
-    year, month = results.crashes["year"], results.crashes["month"]
+    year, month = results.crashes["year"], results.crashes_to_total["month"]
     is_new = (year > last_year) | ((year == last_year) & (month > (earlier.last_month or 12)))
     is_new = is_new.to_numpy(dtype=bool, na_value=False)
     places = network_changes(results, before, now, is_new=is_new, mode=rule.mode)

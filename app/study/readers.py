@@ -23,6 +23,7 @@ from flask import has_app_context
 
 from ...models.schema.errors import InputError
 from ..config import ServerConfig, current_config
+from ..store.study import Study
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -56,6 +57,18 @@ def limited(read: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
     if error:
         raise error
     return cast(T, value)
+
+
+def limited_for(study: Study, read: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+    """As `limited`, for any audience. A fault's message may quote the file, so it is the team's."""
+    try:
+        return limited(read, *args, **kwargs)
+    except InputError:
+        if study.shows_personal:
+            raise
+        raise InputError(
+            "A file that it needs cannot be read.", "The study's team can see why."
+        ) from None
 
 
 def prepare_reader() -> None:

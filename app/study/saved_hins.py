@@ -27,13 +27,18 @@ from ...models.schema.results import Results, crs_of
 from ...models.schema.settings import HinSettings
 from ...models.schema.strict import Strict
 from ...models.schema.vocabulary import METHOD_LABELS, MODE_CRASHES
-from ..store.documents import Document
-from ..store.errors import NotFoundError
+from ..store.documents import Document, revision_of
+from ..store.errors import ConflictError, NotFoundError
+from ..store.merging import merged
 from ..store.settings_file import with_format_1_rule
 from ..store.study import Study
 
 AUTOMATIC = "Automatic network"
 LONGEST_NAME = 80
+CHANGED_ELSEWHERE = (
+    "This network was changed in another window or by someone else, so it was not updated. Save "
+    "yours as a new network."
+)
 # A new run may cut the streets a little differently. More change than this is reported.
 _MILES_TOLERANCE = 0.02
 
@@ -66,6 +71,13 @@ class SavedHin(Strict):
     # The title of the filter that it was drawn under, if any.
     drawn_for: str = ""
 
+    @property
+    def revision(self) -> str:
+        """Changes when its streets or its rule do."""
+        return revision_of(
+            self.model_dump_json(include={"settings", "lines", "added", "dropped"}).encode()
+        )
+
     @model_validator(mode="before")
     @classmethod
     def _read_format_1(cls, values: object) -> object:
@@ -81,6 +93,17 @@ class SavedHins(Strict):
     def has_name(self, name: str) -> bool:
         taken = [AUTOMATIC, *(network.name for network in self.networks)]
         return name.casefold() in map(str.casefold, taken)
+
+    def with_network(self, network: SavedHin) -> "SavedHins":
+        """Add a network, or put it in the place of the one with its id."""
+        by_id = {other.id: other for other in self.networks}
+        others = SavedHins(networks=tuple(one for one in self.networks if one.id != network.id))
+        if others.has_name(network.name):
+            cause = f'There is already a network called "{network.name}".'
+            raise InputError(cause, "Choose another name.")
+        return SavedHins(
+            chosen=self.chosen, networks=tuple((by_id | {network.id: network}).values())
+        )
 
     def get(self, identity: str) -> SavedHin:
         for network in self.networks:
@@ -106,6 +129,7 @@ class ChosenHin:
     dropped: tuple[int, ...] = ()
     adoption: Adoption | None = None
     drawn_for: str = ""
+    revision: str = ""
 
     @property
     def edited(self) -> bool:
@@ -142,7 +166,7 @@ def open_hin(study: Study, identity: str | None) -> ChosenHin:
         return study.cached("hin-automatic", lambda: _automatic(study.results()))
     saved = saved_hins(study).get(identity)
     return study.cached(
-        ("hin-saved", saved.id, saved.name), lambda: _placed(study.results(), saved)
+        ("hin-saved", saved.id, saved.name, saved.revision), lambda: _placed(study.results(), saved)
     )
 
 
@@ -188,7 +212,9 @@ def with_chosen_hin(study: Study) -> Results:
     chosen = chosen_hin(study)
     if chosen.id is None:
         return study.results()
-    return study.cached(("hin-results", chosen.id), lambda: _with(study.results(), chosen))
+    return study.cached(
+        ("hin-results", chosen.id, chosen.revision), lambda: _with(study.results(), chosen)
+    )
 
 
 def save_hin(
@@ -200,25 +226,43 @@ def save_hin(
     dropped: Sequence[int] = (),
     adoption: Adoption | None = None,
     choose: bool = True,
+    replacing: tuple[str, str] | None = None,
 ) -> str:
-    """Keep a network under a new name, and return its id."""
-    name = " ".join(name.split())
-    if not 0 < len(name) <= LONGEST_NAME:
-        raise InputError(f"A network needs a name of 1 to {LONGEST_NAME} characters.")
+    """Keep a network, and return its id.
+
+    `replacing` is the id of a saved network to update, and its revision when it was opened.
+    """
+    name = _checked(name)
     if not len(hin.segment_ids):
         raise InputError("This network has no streets.", "Move the slider, or add a corridor.")
     network = stored_form(study.results(), name, hin, added=added, dropped=dropped)
-    network = network.model_copy(update={"adoption": adoption})
+    identity, revision = replacing or (network.id, None)
+    network = network.model_copy(update={"adoption": adoption, "id": identity})
 
-    def add(old: SavedHins) -> SavedHins:
-        if old.has_name(name):
-            raise InputError(f'There is already a network called "{name}".', "Choose another name.")
-        return SavedHins(
-            chosen=network.id if choose else old.chosen, networks=(*old.networks, network)
-        )
+    def keep(old: SavedHins) -> SavedHins:
+        if replacing and old.get(identity).revision != revision:
+            raise ConflictError(CHANGED_ELSEWHERE)
+        kept = old.with_network(network)
+        return kept.model_copy(update={"chosen": identity}) if choose else kept
 
-    study.documents.update(HINS, add)
-    return network.id
+    study.documents.update(HINS, keep)
+    return identity
+
+
+def rename_hin(study: Study, identity: str, name: str, *, shown: str) -> None:
+    def rename(old: SavedHins) -> SavedHins:
+        network = old.get(identity)
+        new_name = merged(shown=shown, mine=_checked(name), stored=network.name)
+        return old.with_network(network.model_copy(update={"name": new_name}))
+
+    study.documents.update(HINS, rename)
+
+
+def _checked(name: str) -> str:
+    name = " ".join(name.split())
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise InputError(f"A network needs a name of 1 to {LONGEST_NAME} characters.")
+    return name
 
 
 def free_name(study: Study, name: str) -> str:
@@ -272,7 +316,7 @@ def _automatic(results: Results) -> ChosenHin:
 
 
 def _filter_title(results: Results) -> str:
-    return results.subset.filter.impersonal_title if results.subset else ""
+    return results.subset.filter.without_cells().title if results.subset else ""
 
 
 def _cut(results: Results) -> str:
@@ -318,6 +362,7 @@ def _placed(results: Results, saved: SavedHin) -> ChosenHin:
         dropped,
         saved.adoption,
         saved.drawn_for,
+        saved.revision,
     )
 
 

@@ -15,7 +15,7 @@ from ...models.planning.projects.programme import Programme, fund
 from ...models.schema.errors import StreetRiskError
 from ..store.documents import Document
 from ..store.study import Study
-from .readers import limited
+from .readers import limited_for
 
 PLAN = Document("projects", TypeAdapter(Plan), Plan())
 _MOST_GUESSED_GROUPS = 15
@@ -48,7 +48,7 @@ def zone_layer(study: Study, path: str | None) -> gpd.GeoDataFrame | None:
         return results.zones if results.settings.inputs.zones else None
     return study.cached(
         ("project-zones", path),
-        lambda: limited(read_layer, study.path(path), near=results.segments),
+        lambda: limited_for(study, read_layer, study.path(path), near=results.segments),
     )
 
 

@@ -7,12 +7,14 @@ from ...models.intake.transit.stops_data import Transit
 from ...models.planning.transit.ranking import NO_PEDESTRIAN_CRASHES, TransitRanking, rank_transit
 from ...models.planning.transit.stop_projects import crossing_project, walk_project
 from ...models.planning.trends import cost_model
+from ...models.schema.cautions import shown_to
 from ...models.schema.errors import InputError
 from ...models.schema.inputs import Inputs
 from ...models.schema.results import Results
 from ..store.study import Study
+from ..store.views import A_FILE
 from .filters import whole_study
-from .readers import limited
+from .readers import limited_for
 from .saved_projects import change_plan
 
 
@@ -20,14 +22,19 @@ def _read(study: Study, inputs: Inputs) -> Transit | None:
     if not (inputs.stops or inputs.routes or inputs.ridership):
         return None
     streets = study.results().segments.filter(["geometry"])
-    return limited(read_transit, inputs, base=study.folder, near=streets)
+    transit = limited_for(study, read_transit, inputs, base=study.folder, near=streets)
+    if transit is None or study.shows_personal:
+        return transit
+    cautions = shown_to(study.audience, transit.cautions)
+    return Transit(A_FILE, transit.stops, transit.routes, transit.serves, cautions)
 
 
 def study_transit(study: Study) -> Transit | None:
     """Return the study's stops and routes as read, or None if it has no such file."""
 
     def read() -> Transit | None:
-        return _read(study, study.results().settings.inputs)
+        # Only the team's view says how the files are read.
+        return _read(study, Study(study.folder).settings.inputs)
 
     return study.cached("transit", read)
 

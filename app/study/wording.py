@@ -3,11 +3,10 @@
 import re
 import unicodedata
 from datetime import datetime
-from pathlib import PurePath
 
 import pandas as pd
 
-from ...models.schema.formatting import count, listing, number, year_span
+from ...models.schema.formatting import count, number, year_span
 from ...models.schema.results import Results
 from ...models.schema.settings import BySeverity, CostSettings
 from ...models.schema.vocabulary import METHOD_LABELS, MODE_LABELS, SEVERITIES, SEVERITY_LABELS
@@ -69,7 +68,7 @@ def _by_severity(values: BySeverity, pattern: str) -> str:
 
 
 def settings_rows(results: Results) -> list[tuple[str, str]]:
-    """Return the settings in words."""
+    """Return the settings in words. A file's name may be personal, so files are only counted."""
     settings, inputs = results.settings, results.settings.inputs
     network, windows, hin, costs = settings.network, settings.windows, settings.hin, settings.costs
     files = {
@@ -84,7 +83,7 @@ def settings_rows(results: Results) -> list[tuple[str, str]]:
     chosen = "chosen as a whole" if hin.is_chosen_whole else "taken by rank"
     return [
         *(
-            (label, listing([PurePath(source.path).name for source in sources if source]))
+            (label, count(len({source.path for source in sources if source}), "file"))
             for label, sources in files.items()
             if any(sources)
         ),

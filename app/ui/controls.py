@@ -23,6 +23,11 @@ def aria(**attributes: Any) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in attributes.items()}
 
 
+def confirm(question: str) -> dict[str, Any]:
+    """Make a button ask before it acts: `**confirm("Delete it?")`. assets/unsaved.js asks."""
+    return {"data-confirm": question}
+
+
 @cache
 def _mask(name: str) -> str:
     """Icons travel inside the page, which spares its first load a request for each."""

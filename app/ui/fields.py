@@ -4,21 +4,15 @@ Left alone, Mantine's fields report their text after a timer, which Enter or a c
 can overtake. These report it with the Enter key and on losing the focus, so always before both.
 """
 
-from typing import Any, Literal
+from typing import Any, NoReturn
 
 import dash_mantine_components as dmc
+from dash import set_props
 from dash.development.base_component import Component
 
+from ..server.guard import FieldError
+from .amounts import Unit, amount_text, read_amount
 from .controls import aria, icon
-
-Unit = Literal["number", "whole", "dollars", "percent"]
-# In dollars a comma parts the thousands. In a share or a factor, 0,8 can only mean 0.8.
-_UNITS: dict[Unit, dict[str, Any]] = {
-    "number": {},
-    "whole": {"allowDecimal": False},
-    "dollars": {"prefix": "$", "thousandSeparator": ",", "allowedDecimalSeparators": ["."]},
-    "percent": {"suffix": "%"},
-}
 
 
 def text_field(id: Any, label: str, value: str | None = None, **props: Any) -> Component:
@@ -26,19 +20,29 @@ def text_field(id: Any, label: str, value: str | None = None, **props: Any) -> C
 
 
 def number_field(
-    id: Any, label: Any, value: Any = None, unit: Any = "number", **props: Any
+    id: Any, label: Any, value: Any = None, unit: Unit = "number", **props: Any
 ) -> Component:
-    """Return a field for a number in a `Unit`. Its callback checks the range: it never clamps."""
-    return dmc.NumberInput(
-        id=id,
-        label=label,
-        value="" if value is None else value,
-        debounce=True,
-        hideControls=True,
-        clampBehavior="none",
-        **_UNITS[unit],
-        **props,
-    )
+    """Return a field for an amount. It reports text, which its callback reads with `amount`.
+
+    Mantine's own number field drops the keys that it does not like, so that 1.5M becomes 1.5.
+    """
+    return text_field(id, label, amount_text(value, unit), **props)
+
+
+def amount(field: Any, typed: object, unit: Unit = "number") -> float | int | None:
+    """Return what was typed in a `number_field`. If it is no amount, say so there, and stop."""
+    try:
+        value = read_amount(typed, unit)
+    except ValueError as error:
+        refuse(field, str(error))
+    set_props(field, {"error": None})
+    return value
+
+
+def refuse(field: Any, why: str) -> NoReturn:
+    """Stop a callback, and say at a field what is wrong with it."""
+    set_props(field, {"error": why})
+    raise FieldError(why)
 
 
 def search_field(id: Any, label: str, placeholder: str, **props: Any) -> Component:

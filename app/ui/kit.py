@@ -3,6 +3,7 @@
 from .controls import (
     aria,
     button,
+    confirm,
     copy_link,
     dialog,
     folded,
@@ -11,7 +12,7 @@ from .controls import (
     icon_button,
     link_button,
 )
-from .fields import number_field, search_field, text_field
+from .fields import amount, number_field, refuse, search_field, text_field
 from .frames import (
     badge,
     card,
@@ -38,15 +39,18 @@ from .signals import (
     require_same_run,
     toast,
 )
-from .states import empty, failed, loading, notice, notices, progress_bar, working
+from .states import cautions, empty, failed, loading, notice, notices, progress_bar, working
 
 __all__ = [
     "SHOWN",
+    "amount",
     "aria",
     "badge",
     "button",
     "card",
+    "cautions",
     "columns",
+    "confirm",
     "copy_link",
     "dialog",
     "empty",
@@ -69,6 +73,7 @@ __all__ = [
     "pressed",
     "progress_bar",
     "refresh_banner",
+    "refuse",
     "reload_page",
     "reload_with",
     "remember",

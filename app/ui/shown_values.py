@@ -1,4 +1,4 @@
-"""Keeping a page from replacing an entry that was changed in another window.
+"""The rule of store/merging.py, for a page that saves each entry as it is made.
 
 Entries save one at a time, and answers can overtake each other, so one revision for the whole
 page would refuse a fast typist. The browser lists the values that each field has shown instead.
@@ -12,8 +12,9 @@ from dash import Input, Output, State, dcc
 from dash.development.base_component import Component
 
 from ..server.guard import clientside
-from ..store.documents import CONFLICT
 from ..store.errors import ConflictError
+from ..store.merging import CONFLICT
+from .amounts import read_amount
 
 
 class ShownValues:
@@ -48,6 +49,11 @@ def require_shown(shown_values: list[str], field: Any, stored: Any) -> None:
 def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return set(value)
-    with suppress(TypeError, ValueError):
-        return f"{float(value):.6f}"
+    if isinstance(value, int | float):
+        # A field shows dollars only to the cent.
+        return round(value, 2 if abs(value) > 100 else 6)
+    for unit in ("percent", "dollars"):
+        with suppress(ValueError):
+            if (amount := read_amount(value, unit)) is not None:
+                return _plain(amount)
     return (value or "").strip()

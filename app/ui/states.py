@@ -1,12 +1,13 @@
 """Notices, and the empty, working and failed states."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal
 
 import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from ...models.schema.cautions import LEVEL_HEADINGS, Caution, by_level
 from . import controls
 
 Kind = Literal["info", "success", "warning", "error"]
@@ -28,6 +29,22 @@ def notices(sentences: Sequence[str], kind: Kind = "warning", title: str = "") -
         return None
     text = sentences[0] if len(sentences) == 1 else html.Ul([html.Li(s) for s in sentences])
     return notice(text, kind, title)
+
+
+def cautions(
+    found: Iterable[Caution], reword: Callable[[list[str]], list[str]] = list
+) -> Component | None:
+    """Return cautions by level: the serious stand out, and the routine start folded."""
+    said = {level: reword(sentences) for level, sentences in by_level(found).items()}
+    headings = LEVEL_HEADINGS
+    parts = [
+        notices(said.get("serious", []), "warning", headings["serious"]),
+        notices(said.get("notable", []), "info", headings["notable"]),
+    ]
+    if routine := said.get("routine"):
+        listed = html.Ul([html.Li(sentence) for sentence in routine], className="sr-routine")
+        parts.append(controls.folded(f"{headings['routine']}: {len(routine):,}", listed))
+    return html.Div(parts, className="sr-stack") if said else None
 
 
 def _state(picture: Any, title: str, text: Any, action: Any, look: str, **props: Any) -> Component:

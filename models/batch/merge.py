@@ -24,7 +24,10 @@ ADDED_COLUMNS = (
         "part", "part", "The part, such as the county, that holds the middle of the place", "str"
     ),
     Column(
-        "study", "study", "The folder of the study that it was analysed in; ids are its own", "str"
+        "study",
+        "study",
+        "The folder of that part's own study. Ids are those of the whole area's",
+        "str",
     ),
 )
 MERGED_LAYERS = {
@@ -45,12 +48,14 @@ def merge(results: Results, parts: gpd.GeoSeries, studies: Mapping[str, list[str
     """Label the whole area's results. `studies` gives the parts in each piece's folder."""
     areas = parts.to_crs(crs_of(results.segments)).to_numpy()
     layers = {}
+    folders = {part: folder for folder, names in studies.items() for part in names}
     for name in MERGED_LAYERS:
         layer = getattr(results, name)
         part = parts.index[locate(_middles(layer.geometry.to_numpy()), areas)]
-        layers[name] = _in_order(layer.assign(part=part.to_numpy(), study=WHOLE_STUDY))
-    folders = {part: folder for folder, names in studies.items() for part in names}
-    return Merged(layers, _by_part(layers["segments"], folders))
+        study = [folders.get(one, WHOLE_STUDY) for one in part]
+        layers[name] = _in_order(layer.assign(part=part.to_numpy(), study=study))
+
+    return Merged(layers, _by_part(layers["segments"]))
 
 
 def _middles(shapes: np.ndarray) -> np.ndarray:
@@ -67,14 +72,14 @@ def _in_order(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return layer[[*leading, *layer.columns.drop(leading)]].reset_index(drop=True)
 
 
-def _by_part(segments: gpd.GeoDataFrame, folders: Mapping[str, str]) -> pd.DataFrame:
+def _by_part(segments: gpd.GeoDataFrame) -> pd.DataFrame:
     def total(suffix: str) -> pd.Series:
         return segments[[f"{mode}_{suffix}" for mode in MODES]].sum(axis=1)
 
     table = pd.DataFrame(
         {
             "part": segments["part"],
-            "study": [folders.get(part, WHOLE_STUDY) for part in segments["part"]],
+            "study": segments["study"],
             "miles": segments["miles"],
             "observed": total("observed"),
             "observed_ka": total("observed_ka"),

@@ -88,7 +88,7 @@ def findings_at(places: Places, place: Place, tests: pd.DataFrame) -> Findings:
         by_crash_type=_counts(crashes["crash_type"], list(ATTRIBUTES["crash_type"].values)),
         by_light=_counts(crashes["light"], list(ATTRIBUTES["light"].values)),
         patterns=patterns,
-        needs=untold(places.crashes),
+        needs=untold(places.crashes_to_total),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..schema.array_tools import ratio
+from ..schema.crash_attributes import ONLY_IN_TOTALS
 from ..schema.formatting import percent
 from .places import PlaceKind, Places
 from .proportions import chance_above, discovery_cutoff, p_values, prior_weight, share_variance
@@ -53,7 +54,7 @@ def screen(places: Places, kind: PlaceKind) -> pd.DataFrame:
     Rows are in order of the crashes in excess of the peers' share, most first.
     """
     site, groups = places.of_crashes(kind), places.kinds(kind)
-    crashes, site = places.crashes[site >= 0], site[site >= 0]
+    crashes, site = places.crashes_to_total[site >= 0], site[site >= 0]
     peer_groups = [pd.factorize(groups[level]) for level in ("all", "wide", "narrow")]
     tables = []
     for trait in TRAITS:
@@ -72,6 +73,9 @@ def screen(places: Places, kind: PlaceKind) -> pd.DataFrame:
         & (tests["matching"] >= LEAST_MATCHING)
         & (share * (1 - peer_share) >= LEAST_ODDS_RATIO * peer_share * (1 - share))
     )
+    personal = [trait.key for trait in TRAITS if trait.attribute in ONLY_IN_TOTALS]
+    too_few = tests["trait"].isin(personal) & (tests["matching"] < places.results.fewest_in_a_total)
+    tests["stands_out"] &= ~too_few
     tests["excess"] = tests["matching"] - peer_share * tests["told"]
     return tests.sort_values("excess", ascending=False, kind="stable")
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..schema.array_tools import dominant, running_total
-from ..schema.crash_attributes import ATTRIBUTES
+from ..schema.crash_attributes import ATTRIBUTES, ONLY_IN_TOTALS
 from ..schema.results import Results
-from ..schema.vocabulary import USED
+from ..schema.vocabulary import UNKNOWN, USED
 from .catalogue.setting import rural_segments
 
 PlaceKind = Literal["corridor", "stretch", "intersection"]
@@ -82,6 +82,20 @@ class Places:
             approaches = self.results.output.approaches
             return np.unique(approaches.segment[approaches.intersection == place.id])
         return np.flatnonzero(self.of_segments(place.kind) == place.id)
+
+    @cached_property
+    def crashes_to_total(self) -> pd.DataFrame:
+        """`crashes`, with the facts that not every audience may get crash by crash."""
+        whole = self.results.crashes_to_total
+        return self.crashes.assign(**{name: whole[name] for name in ONLY_IN_TOTALS})
+
+    def by_weekday_and_hour(self, place: Place) -> pd.Series:
+        """Count a place's crashes that have a time. It is empty if that would single any out."""
+        crashes = self.crashes_to_total[self.of_crashes(place.kind) == place.id]
+        timed = crashes[crashes["hour"].notna() & (crashes["weekday"] != UNKNOWN)]
+        if len(timed) < self.results.fewest_in_a_total:
+            timed = timed.iloc[:0]
+        return timed.groupby(["weekday", "hour"]).size()
 
     def crashes_at(self, place: Place) -> pd.DataFrame:
         return self.crashes[self.of_crashes(place.kind) == place.id]

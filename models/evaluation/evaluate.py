@@ -6,8 +6,9 @@ from typing import TypedDict, Unpack
 import numpy as np
 import pandas as pd
 
+from ..schema.cautions import Caution, notable, sentences
 from ..schema.errors import InputError
-from ..schema.formatting import count, year_span
+from ..schema.formatting import year_span
 from ..schema.vocabulary import ModeOrAll, Progress, Severity, no_progress
 from . import limits, wording
 from .choices import Choices, SiteChoices
@@ -36,29 +37,29 @@ def evaluate_sites(
 ) -> Evaluation:
     """Evaluate a table with a row for each site and period. `choices` are SiteChoices' fields."""
     chosen = SiteChoices.parse(choices)
-    panel, notices = read_sites(table, chosen)
-    return assess(panel, chosen, notices, progress, criterion=chosen.entry_criterion)
+    panel, notes = read_sites(table, chosen)
+    return assess(panel, chosen, notes, progress, criterion=chosen.entry_criterion)
 
 
 def assess(
     panel: Panel,
     choices: Choices,
-    notices: list[str],
+    notes: list[Caution],
     progress: Progress,
     *,
     criterion: float | None = None,
     **about: Unpack[Counted],
 ) -> Evaluation:
     """Evaluate a panel."""
-    notices = list(notices)
+    notes = list(notes)
     about.setdefault("cost_per_crash", choices.cost_per_crash)
-    whole = panel = _usable(panel, choices, notices)
+    whole = panel = _usable(panel, choices, notes)
     checks: dict[str, Check] = {}
     if panel.measure:
         estimates, reasons = run_methods(for_measurements(criterion), panel, progress)
         about["counted"] = panel.measure
     else:
-        panel = _recorded_before(panel, notices)
+        panel = _recorded_before(panel, notes)
         estimates, reasons = run_methods(FOR_COUNTS, panel, _part(progress, 0.05, 0.4))
         sampled = in_stan(choices.sampled, choices.runner)
         more_estimates, more_reasons = run_methods(sampled, whole, _part(progress, 0.4, 0.9))
@@ -94,7 +95,8 @@ def assess(
         checks=checks,
         series=yearly_series(panel),
         cautions=[*advice.cautions, *cautions],
-        notices=notices,
+        notes=notes,
+        notices=sentences(notes),
         **about,
     )
     return evaluation.model_copy(
@@ -106,7 +108,7 @@ def _part(progress: Progress, start: float, end: float) -> Progress:
     return lambda stage, done: progress(stage, start + done * (end - start))
 
 
-def _usable(panel: Panel, choices: Choices, notices: list[str]) -> Panel:
+def _usable(panel: Panel, choices: Choices, notes: list[Caution]) -> Panel:
     """Leave out the sites that cannot be compared, and refuse if nothing is left."""
     record = year_span(panel.years.tolist())
     both = panel.before.any(axis=1) & panel.after.any(axis=1)
@@ -118,9 +120,13 @@ def _usable(panel: Panel, choices: Choices, notices: list[str]) -> Panel:
         )
     keep = np.where(panel.treated, both, panel.exposure.any(axis=1))
     if not keep.all():
-        notices.append(
-            f"Left out {count((~keep).sum(), 'site')} with no records from before the treatment, "
-            "or none from after."
+        notes.append(
+            notable(
+                "sites_left_out",
+                "Left out {sites:site} with no records from before the treatment, "
+                "or none from after.",
+                sites=(~keep).sum(),
+            )
         )
     panel = replace(
         panel.subset(keep),
@@ -144,13 +150,17 @@ def _usable(panel: Panel, choices: Choices, notices: list[str]) -> Panel:
     return panel
 
 
-def _recorded_before(panel: Panel, notices: list[str]) -> Panel:
+def _recorded_before(panel: Panel, notes: list[Caution]) -> Panel:
     """Drop the sites that are in the table only because of a later crash."""
     if not panel.only_with_crashes:
         return panel
     keep = panel.totals(panel.before).values > 0
-    notices.append(
-        f"Only the hierarchical model uses the {count((~keep).sum(), 'site')} with no earlier "
-        "crash, because those with no later crash either are missing from the table."
+    notes.append(
+        notable(
+            "sites_truncated",
+            "Only the hierarchical model uses the {sites:site} with no earlier crash, because "
+            "those with no later crash either are missing from the table.",
+            sites=(~keep).sum(),
+        )
     )
     return panel.subset(keep)

@@ -8,6 +8,7 @@ import geopandas as gpd
 from ..intake.files.members import about
 from ..intake.files.tables import read_table
 from ..intake.geometry.layers import read_layer
+from ..schema.cautions import sentences
 from ..schema.errors import InputError
 from ..schema.results import Results
 from ..schema.vocabulary import Progress, no_progress
@@ -46,8 +47,9 @@ def evaluate_files(
         PlaceChoices.parse(choices)
         read = [read_places(places, drawn)]
         evaluation = evaluate_places(results, read[0], progress=progress, **choices)
-    guesses = [notice for frame in read for notice in frame.attrs.get("notices", [])]
-    return evaluation.model_copy(update={"notices": guesses + evaluation.notices})
+    notes = [found for frame in read for found in frame.attrs.get("cautions", [])]
+    notes += evaluation.notes
+    return evaluation.model_copy(update={"notes": notes, "notices": sentences(notes)})
 
 
 def _read_crashes(path: Path, crs: str | None, places: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

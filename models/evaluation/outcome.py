@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from ..schema.cautions import Caution
 from ..schema.strict import Strict
 from ..schema.vocabulary import SEVERITIES, ModeOrAll, Severity
 
@@ -127,7 +128,9 @@ class Evaluation(Strict):
     checks: dict[str, Check]
     series: list[Year]
     cautions: list[str]
+    # How the data were read, as sentences and as records. Format 2 kept only the sentences.
     notices: list[str]
+    notes: list[Caution] = Field(default_factory=list)
 
     @property
     def best(self) -> Estimate | None:

@@ -9,8 +9,9 @@ import shapely
 
 from ..network.places import intersections_at, segments_along
 from ..risk.totals import cost_per_crash
+from ..schema.cautions import Caution, Own, notable
 from ..schema.errors import InputError
-from ..schema.formatting import count, listing
+from ..schema.formatting import listing
 from ..schema.results import Results, crs_of
 from ..schema.vocabulary import MODE_CRASHES, SEVERITIES, Progress, modes_of, no_progress
 from .choices import PlaceChoices
@@ -41,9 +42,9 @@ def evaluate_places(
     **choices: object,
 ) -> Evaluation:
     """Evaluate points, lines or areas in any CRS. `choices` are PlaceChoices' fields."""
-    chosen, notices = PlaceChoices.parse(choices), []
+    chosen, notes = PlaceChoices.parse(choices), []
     progress("Counting crashes at the treated places", 0.0)
-    sites = study_sites(results, places, chosen, notices)
+    sites = study_sites(results, places, chosen, notes)
     cost, cost_range = chosen.cost_per_crash, None
     model = "systemic" if sites.unit == "streets" else "intersection"
     modelled = cost_per_crash(
@@ -55,7 +56,7 @@ def evaluate_places(
     return assess(
         sites.panel,
         chosen,
-        notices,
+        notes,
         progress,
         unit=sites.unit,
         mode=chosen.mode,
@@ -67,13 +68,13 @@ def evaluate_places(
 
 
 def study_sites(
-    results: Results, places: gpd.GeoDataFrame, chosen: PlaceChoices, notices: list[str]
+    results: Results, places: gpd.GeoDataFrame, chosen: PlaceChoices, notes: list[Caution]
 ) -> StudySites:
     """Count the chosen crashes at every site of the study, and date those that were treated."""
-    period, starts, step, exposure = _periods(results, chosen, notices)
+    period, starts, step, exposure = _periods(results, chosen, notes)
     record = np.array([starts[0], starts[-1] + step - 1])
-    treated = date_places(places.to_crs(crs_of(results.segments)), chosen, record, notices)
-    unit, place, site = _locate(results, treated, chosen, notices)
+    treated = date_places(places.to_crs(crs_of(results.segments)), chosen, record, notes)
+    unit, place, site = _locate(results, treated, chosen, notes)
     crashes = results.crashes
     if unit == "streets":
         layer = results.segments
@@ -126,7 +127,7 @@ def _counted(choices: PlaceChoices) -> str:
 
 
 def _periods(
-    results: Results, choices: PlaceChoices, notices: list[str]
+    results: Results, choices: PlaceChoices, notes: list[Caution]
 ) -> tuple[np.ndarray, np.ndarray, int, np.ndarray]:
     """Return each crash's period or -1, and the periods' starts, length and years observed."""
     first, last = choices.years or (0, 9999)
@@ -139,14 +140,23 @@ def _periods(
     dated = used & ~np.isnan(month)
     if pd.Series(dated[used]).groupby(year[used]).mean().min() >= LEAST_DATED_SHARE:
         if (used & ~dated).any():
-            notices.append(f"Left out {count((used & ~dated).sum(), 'crash')} with no month.")
+            notes.append(
+                notable(
+                    "no_month",
+                    "Left out {crashes:crash} with no month.",
+                    crashes=(used & ~dated).sum(),
+                )
+            )
         when, step = np.where(dated, 12 * year + month - 1, -1), 1
         starts = np.concatenate([_months(y, share, when) for y, share in shares.items()])
         exposure = np.full(len(starts), 1 / 12)
     else:
-        notices.append(
-            "Not every crash has a month, so whole years are compared, and any year with "
-            "construction in it is left out."
+        notes.append(
+            notable(
+                "whole_years",
+                "Not every crash has a month, so whole years are compared, and any year with "
+                "construction in it is left out.",
+            )
         )
         when, step = np.where(used, 12 * year, -1), 12
         starts, exposure = 12 * np.array(list(shares)), np.array(list(shares.values()))
@@ -160,7 +170,7 @@ def _months(year: int, share: float, when: np.ndarray) -> np.ndarray:
 
 
 def _locate(
-    results: Results, treated: Treated, choices: PlaceChoices, notices: list[str]
+    results: Results, treated: Treated, choices: PlaceChoices, notes: list[Caution]
 ) -> tuple[Unit, np.ndarray, np.ndarray]:
     """Return the kind of site, and pairs of a place and a site that it covers."""
     unit, found = choices.unit, []
@@ -178,7 +188,14 @@ def _locate(
             "Check that the file is for this city, and that its coordinate system is right.",
         )
     if missed.any():
-        notices.append(f"Left out {count(missed.sum(), 'place')} not on the study's {unit}.")
+        notes.append(
+            notable(
+                "places_left_out",
+                "Left out {places:place} not on the study's {unit}.",
+                places=missed.sum(),
+                unit=Own(unit),
+            )
+        )
     return unit, np.repeat(np.arange(len(found)), sizes), np.concatenate(found)
 
 

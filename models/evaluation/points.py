@@ -11,8 +11,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..intake.files.numbers import parse_numbers
+from ..schema.cautions import Caution, Own, notable, routine
 from ..schema.errors import InputError
-from ..schema.formatting import count, listing
+from ..schema.formatting import listing
 from ..schema.vocabulary import METRES_PER_FOOT, Progress, no_progress
 from .choices import PointChoices
 from .evaluate import assess
@@ -42,22 +43,22 @@ def evaluate_points(
     **choices: object,
 ) -> Evaluation:
     """Evaluate places against a layer of crashes. `choices` are PointChoices' fields."""
-    chosen, notices = PointChoices.parse(choices), []
+    chosen, notes = PointChoices.parse(choices), []
     progress("Counting crashes at the treated places", 0.0)
-    panel = square_sites(crashes, places, chosen, notices)
+    panel = square_sites(crashes, places, chosen, notes)
     counted = chosen.counted or chosen.count_column or "crashes"
-    return assess(panel, chosen, notices, progress, unit="grid", counted=counted)
+    return assess(panel, chosen, notes, progress, unit="grid", counted=counted)
 
 
 def square_sites(
-    crashes: gpd.GeoDataFrame, places: gpd.GeoDataFrame, chosen: PointChoices, notices: list[str]
+    crashes: gpd.GeoDataFrame, places: gpd.GeoDataFrame, chosen: PointChoices, notes: list[Caution]
 ) -> Panel:
     """Count the crashes in each part of each square, and date the parts that were treated."""
-    crashes = _read_crashes(crashes.reset_index(drop=True), chosen, notices)
+    crashes = _read_crashes(crashes.reset_index(drop=True), chosen, notes)
     crs = crashes.iloc[[np.argsort(crashes.geometry.x.to_numpy())[len(crashes) // 2]]]
     crs = crs.estimate_utm_crs()
     years, period = np.unique(crashes["year"], return_inverse=True)
-    treated = date_places(places.to_crs(crs), chosen, 12 * years[[0, -1]] + [0, 11], notices)
+    treated = date_places(places.to_crs(crs), chosen, 12 * years[[0, -1]] + [0, 11], notes)
     reach_m = chosen.reach_feet * METRES_PER_FOOT
     spots = crashes.geometry.to_crs(crs).to_numpy()
     side_m = SQUARE_M
@@ -84,9 +85,14 @@ def square_sites(
     centres = KDTree(squares)
     near = centres.sparse_distance_matrix(centres, NEARBY_SQUARES, output_type="ndarray")
     nearby = np.bincount(near["i"], earlier[near["j"]], n) - earlier
-    notices.append(
-        f"With no street file, crashes within {chosen.reach_feet:g} feet of a treated place are "
-        f"compared with all the others, in squares of {side_m / METRES_PER_FOOT:,.0f} feet."
+    notes.append(
+        routine(
+            "squares",
+            "With no street file, crashes within {reach} feet of a treated place are compared "
+            "with all the others, in squares of {side} feet.",
+            reach=chosen.reach_feet,
+            side=side_m / METRES_PER_FOOT,
+        )
     )
     return Panel(
         values=values,
@@ -112,7 +118,7 @@ def _squares(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _read_crashes(
-    crashes: gpd.GeoDataFrame, choices: PointChoices, notices: list[str]
+    crashes: gpd.GeoDataFrame, choices: PointChoices, notes: list[Caution]
 ) -> gpd.GeoDataFrame:
     """Return the usable rows in WGS 84, with `year` and `count`."""
     dates = crashes[need(crashes, *YEAR_COLUMNS)]
@@ -126,7 +132,7 @@ def _read_crashes(
     placed = np.isfinite(spots.x + spots.y) & ((spots.x != 0) | (spots.y != 0))
     placed &= np.hypot(spots.x - spots.x[placed].median(), spots.y - spots.y[placed].median()) < 10
     dated = (year >= 1900) & (year <= 2200)
-    years = _whole_years(year[dated], choices, notices)
+    years = _whole_years(year[dated], choices, notes)
     keep = np.ones(len(crashes), dtype=bool)
     for usable, reason in (
         (dated, "with no date"),
@@ -134,7 +140,14 @@ def _read_crashes(
         (np.asarray(placed), "with no position, or one far from the rest"),
     ):
         if (keep & ~usable).any():
-            notices.append(f"Left out {count((keep & ~usable).sum(), 'crash row')} {reason}.")
+            notes.append(
+                notable(
+                    "crashes_left_out",
+                    "Left out {rows:crash row} {reason}.",
+                    rows=(keep & ~usable).sum(),
+                    reason=Own(reason),
+                )
+            )
         keep &= usable
     if not keep.any():
         raise InputError(
@@ -145,7 +158,7 @@ def _read_crashes(
     return gpd.GeoDataFrame(columns, geometry=spots[keep].to_numpy(), crs=4326)
 
 
-def _whole_years(year: np.ndarray, choices: PointChoices, notices: list[str]) -> np.ndarray:
+def _whole_years(year: np.ndarray, choices: PointChoices, notes: list[Caution]) -> np.ndarray:
     years, rows = np.unique(year.astype(int), return_counts=True)
     if choices.years:
         return years[(years >= choices.years[0]) & (years <= choices.years[1])]
@@ -154,8 +167,12 @@ def _whole_years(year: np.ndarray, choices: PointChoices, notices: list[str]) ->
     enough = np.flatnonzero(rows >= SHORT_YEAR_SHARE * np.median(rows))
     whole = years[enough[0] : enough[-1] + 1]
     if short := [str(y) for y in np.setdiff1d(years, whole)]:
-        notices.append(
-            f"The records for {listing(short)} look incomplete, and are left out. "
-            "Name the years to compare if that is wrong."
+        notes.append(
+            notable(
+                "part_year",
+                "The records for {years} look incomplete, and are left out."
+                "[ Name the years to compare if that is wrong.]",
+                years=Own(listing(short)),
+            )
         )
     return whole

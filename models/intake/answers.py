@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ..schema.inputs import CrashSource
+from ..schema.inputs import CrashSource, Source, StreetSource
 from ..schema.strict import Strict
 from .files.text import squash
 from .sorting import first_rows
@@ -51,12 +51,7 @@ def _answered(source: CrashSource, base: Path, given: list[Answers]) -> CrashSou
     own = set(map(squash, start.cells.columns))
     for answers in reversed(given):
         like, theirs = answers.source, set(map(squash, answers.headings))
-        named = {
-            squash(name)
-            for choice in like.columns.values()
-            for name in ([choice] if isinstance(choice, str) else choice)
-            if name
-        }
+        named = _named_columns(like)
         # A column that is in neither crash table is in a table of people, which this file needs.
         has_people = bool(source.other_files()) >= bool(like.other_files())
         fits = named & theirs <= own and (named <= own or has_people)
@@ -71,6 +66,35 @@ def _answered(source: CrashSource, base: Path, given: list[Answers]) -> CrashSou
                 values["assume_severity"] = "O" if like.assume_severity == "O" else None
             return CrashSource.parse(values)
     return source
+
+
+def street_answers(
+    source: StreetSource, base: Path, earlier: StreetSource, *, is_same: bool
+) -> StreetSource:
+    """Give a street file the answers of an earlier one, if it has every column that they name."""
+    own = source.model_dump(exclude_defaults=True)
+    if is_same:
+        return earlier.changed(**own)
+    start = first_rows(source, base)
+    if start is None or source.columns or source.classes:
+        return source
+    if not _named_columns(earlier) <= set(map(squash, start.cells.columns)):
+        return source
+    is_newer_copy = Path(source.path).name == Path(earlier.path).name
+    # What an earlier file lacked says nothing of this one.
+    columns = {role: names for role, names in earlier.columns.items() if names}
+    answers = {"layer": None, "encoding": None, "columns": columns}
+    answers["crs"] = earlier.crs if is_newer_copy and not start.crs else None
+    return earlier.changed(**answers | own) if columns or is_newer_copy else source
+
+
+def _named_columns(source: Source) -> set[str]:
+    return {
+        squash(name)
+        for choice in source.columns.values()
+        for name in ([choice] if isinstance(choice, str) else choice)
+        if name
+    }
 
 
 def _is_next_in_series(source: CrashSource, like: CrashSource) -> bool:

@@ -9,8 +9,8 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
+from ..schema.cautions import Caution, notable, routine
 from ..schema.errors import InputError
-from ..schema.formatting import count
 from ..schema.inputs import Source
 from ..schema.vocabulary import MODES
 from .files import columns
@@ -27,26 +27,36 @@ ZONE_ROLES = ("id", "name", *PRIORS, *POSITION_ROLES)
 
 def read_boundary(
     source: Source, base: Path, near: Landmarks | None
-) -> tuple[gpd.GeoDataFrame, Source, list[str]]:
-    """Return the boundary as one area in the CRS of `near`, its source resolved, and notices."""
+) -> tuple[gpd.GeoDataFrame, Source, list[Caution]]:
+    """Return the boundary as one area in the CRS of `near`, its source resolved, and cautions."""
     layer = _load_areas(source, base, near, "boundary")
     crs = near.crs if near else local_crs(layer.geometry, layer.crs)
     shapes = _areas(layer, source, crs, near)
-    notices = layer.table.notices
+    cautions = layer.table.cautions
     if (lost := shapely.is_missing(shapes)).any():
-        notices.append(f"Left out of the boundary: {count(lost.sum(), 'row')} with no area.")
+        cautions.append(
+            notable(
+                "no_area", "Left out of the boundary: {rows:row} with no area.", rows=lost.sum()
+            )
+        )
     shapes = shapes[~lost]
     if len(shapes) > 1:
-        notices.append(f"The boundary is all {count(len(shapes), 'area')} of the file together.")
-    return gpd.GeoDataFrame(geometry=[shapely.union_all(shapes)], crs=crs), layer.source, notices
+        cautions.append(
+            routine(
+                "areas_joined",
+                "The boundary is all {areas:area} of the file together.",
+                areas=len(shapes),
+            )
+        )
+    return gpd.GeoDataFrame(geometry=[shapely.union_all(shapes)], crs=crs), layer.source, cautions
 
 
 def read_zones(
     source: Source, base: Path, near: Landmarks
-) -> tuple[gpd.GeoDataFrame, Source, list[str]]:
-    """Return the zones as StudyData describes them, their source resolved, and notices."""
+) -> tuple[gpd.GeoDataFrame, Source, list[Caution]]:
+    """Return the zones as StudyData describes them, their source resolved, and cautions."""
     layer = _load_areas(source, base, near, "zone")
-    cells, notices = layer.table.cells, layer.table.notices
+    cells, cautions = layer.table.cells, layer.table.cautions
     shapes = _areas(layer, source, near.crs, near)
     headings = columns.known_words()["zone_headings"]
     guessed = {role: columns.find_columns(cells, names)[:1] for role, names in headings.items()}
@@ -54,23 +64,30 @@ def read_zones(
         roles = guessed | columns.chosen_roles(source.columns, list(cells.columns), ZONE_ROLES)
         kept = ~shapely.is_missing(shapes)
         if not kept.all():
-            notices.append(f"Left out {count((~kept).sum(), 'row')} with no area.")
+            cautions.append(
+                notable("no_area", "Left out {rows:row} with no area.", rows=(~kept).sum())
+            )
         cells, shapes = cells[kept], shapes[kept]
-        zones = _labels(cells, roles, notices)
+        zones = _labels(cells, roles, cautions)
         for prior in PRIORS:
             for column in roles[prior][:1]:
                 values = parse_numbers(cells[column])
                 if faults := (~(values >= 0)).sum():
-                    notices.append(
-                        f"“{column}” is blank or negative in {count(faults, 'zone')}, so it was "
-                        "not used."
+                    cautions.append(
+                        notable(
+                            "prior_not_used",
+                            "[“{column}”|A prior] is blank or negative in {zones:zone}, "
+                            "so it was not used.",
+                            column=column,
+                            zones=faults,
+                        )
                     )
                 else:
                     zones[prior] = values
     others = [name for name in cells if name not in (*zones, *PRIORS, "geometry")]
     zones = pd.concat([zones, cells[others]], axis=1).reset_index(drop=True)
     resolved = layer.source.changed(columns=columns.as_settings(roles, guessed))
-    return gpd.GeoDataFrame(zones, geometry=shapes, crs=near.crs), resolved, notices
+    return gpd.GeoDataFrame(zones, geometry=shapes, crs=near.crs), resolved, cautions
 
 
 def _load_areas(source: Source, base: Path, near: Landmarks | None, given_as: str) -> Layer:
@@ -94,14 +111,20 @@ def _load_areas(source: Source, base: Path, near: Landmarks | None, given_as: st
     return replace(layer, geometry=shapes)
 
 
-def _labels(cells: pd.DataFrame, roles: columns.Roles, notices: list[str]) -> pd.DataFrame:
+def _labels(cells: pd.DataFrame, roles: columns.Roles, cautions: list[Caution]) -> pd.DataFrame:
     ids = as_text(cells.index.to_series() + 1)
     for column in roles["id"][:1]:
         own = as_text(cells[column])
         if own.is_unique and own.notna().all():
             ids = own
         else:
-            notices.append(f"“{column}” has blanks or repeats, so zones are numbered by row.")
+            cautions.append(
+                routine(
+                    "zones_numbered",
+                    "[“{column}”|The id] has blanks or repeats, so zones are numbered by row.",
+                    column=column,
+                )
+            )
     names = as_text(cells[roles["name"][0]]).fillna(ids) if roles["name"] else ids
     return pd.DataFrame({"zone_id": ids, "zone_name": names})
 

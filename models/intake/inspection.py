@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, TypedDict
 
+from ..schema.cautions import sentences
 from ..schema.crash_attributes import CRASH_ATTRIBUTES, PEOPLE
 from ..schema.errors import InputError
 from ..schema.inputs import CrashSource, StreetSource
@@ -119,7 +120,7 @@ def _placed_by_name(file: CrashFile, streets: StreetFile) -> CrashFile:
     crashes, crs = file.crashes, streets.landmarks.crs
     x, y = transform(crashes["x"].to_numpy(), crashes["y"].to_numpy(), file.crs or crs, crs)
     lines = lines_to_place_by(streets.streets, None)
-    placed, notices = place_crashes(crashes.assign(x=x, y=y), lines, find_heaps=False)
+    placed, cautions = place_crashes(crashes.assign(x=x, y=y), lines, find_heaps=False)
     questions = list(file.questions)
     if file.crs is None and placed["x"].isna().mean() > 0.5:
         questions.append(
@@ -129,7 +130,7 @@ def _placed_by_name(file: CrashFile, streets: StreetFile) -> CrashFile:
             )
         )
     crashes = crashes.assign(x=placed["x"], y=placed["y"])
-    return replace(file, crashes=crashes, notices=[*file.notices, *notices], questions=questions)
+    return replace(file, crashes=crashes, cautions=[*file.cautions, *cautions], questions=questions)
 
 
 def _crash_account(file: CrashFile) -> Account:
@@ -152,7 +153,7 @@ def _crash_account(file: CrashFile) -> Account:
         columns={role: names for role, names in file.roles.items() if names},
         meanings={"severities": _values(file.severities), "modes": _values(file.modes)}
         | {name: _values(found) for name, found in file.attribute_meanings.items()},
-        notices=file.notices,
+        notices=sentences(file.cautions),
         questions=[f"{question.cause} {question.remedy}" for question in file.questions],
         format=file.format,
         unlocated=json.loads(listed.to_json(orient="records")),
@@ -160,7 +161,7 @@ def _crash_account(file: CrashFile) -> Account:
 
 
 def _street_account(file: StreetFile) -> Account:
-    streets, lines, notices = usable_lines(file.streets, None, repair=file.source.repair_lines)
+    streets, lines, cautions = usable_lines(file.streets, None, repair=file.source.repair_lines)
     counted = {
         "by_class": lines.drop_duplicates("street")["functional_class"].value_counts(),
         "by_status": streets["status"].value_counts(),
@@ -172,7 +173,7 @@ def _street_account(file: StreetFile) -> Account:
         crs=file.source.crs or file.crs_name,
         columns={role: names for role, names in file.roles.items() if names},
         meanings={"classes": _values(file.classes)},
-        notices=[*file.notices, *notices],
+        notices=sentences([*file.cautions, *cautions]),
     )
 
 

@@ -1,16 +1,17 @@
 """Read all of a study's files into clean layers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import LiteralString
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
+from ..schema.cautions import Caution, of_file, serious
 from ..schema.corrections import CrashCorrection
 from ..schema.errors import InputError
-from ..schema.formatting import percent
 from ..schema.inputs import Inputs
 from ..schema.vocabulary import USED, Progress, no_progress
 from .answers import with_answers
@@ -27,6 +28,8 @@ from .sorting import pair_people
 from .streets.lines import lines_to_place_by, usable_lines
 from .streets.reading import StreetFile, read_street_file
 from .study_data import StudyData
+
+_AREA_FILES: dict[str, LiteralString] = {"boundary": "The boundary file", "zones": "The zone file"}
 
 
 class MissingFileError(InputError):
@@ -60,12 +63,12 @@ def load_study_data(
 
     `margin_m` is how far outside the boundary a crash may lie and still count.
     """
-    notices = []
+    cautions = []
     if inputs.download_streets or inputs.download_fars:
         from .downloads.services import with_downloads
 
         downloaded = with_downloads(inputs, base, progress)
-        inputs, notices = downloaded.inputs, downloaded.notices
+        inputs, cautions = downloaded.inputs, downloaded.cautions
     review = review_inputs(
         inputs,
         base=base,
@@ -76,7 +79,7 @@ def load_study_data(
     )
     if review.data is None:
         raise _all_of(review.problems)
-    return replace(review.data, notices=[*notices, *review.data.notices])
+    return replace(review.data, cautions=[*cautions, *review.data.cautions])
 
 
 def _all_of(problems: list[InputError]) -> InputError:
@@ -181,7 +184,10 @@ def _assemble(
     corrections: Sequence[CrashCorrection],
 ) -> StudyData:
     inputs, files = review.inputs, list(filter(None, review.crash_files))
-    notices = [notice for file in [*files, street_file] for notice in _of(file.name, file.notices)]
+    cautions = [
+        found for file in files for found in of_file(file.name, "A crash file", file.cautions)
+    ]
+    cautions += of_file(street_file.name, "The street file", street_file.cautions)
     resolved: dict[str, object] = {
         "crashes": [f.source for f in files],
         "streets": street_file.source,
@@ -190,7 +196,7 @@ def _assemble(
     for role, read in (("boundary", read_boundary), ("zones", read_zones)):
         if source := getattr(inputs, role):
             areas[role], resolved[role], found = read(source, base, street_file.landmarks)
-            notices += _of(Path(source.path).name, found)
+            cautions += of_file(Path(source.path).name, _AREA_FILES[role], found)
     area = areas["boundary"].geometry.to_numpy()[0] if "boundary" in areas else None
     with about(street_file.name):
         streets, lines, found = usable_lines(
@@ -203,7 +209,7 @@ def _assemble(
             raise InputError(
                 f"No street is left: {reasons}.", "Check the classes and the boundary."
             )
-    notices += _of(street_file.name, found)
+    cautions += of_file(street_file.name, "The street file", found)
     near = Landmarks.in_metres(lines)
     crashes, exposure, found = account_for(
         files,
@@ -212,23 +218,20 @@ def _assemble(
         years=years,
         margin_m=margin_m,
         coverage=inputs.coverage,
+        coverage_set_for=inputs.coverage_set_for,
         corrections=corrections,
         lines=lines_to_place_by(street_file.streets, area)
         if any(describes_places(f.roles) for f in files)
         else lines,
     )
-    notices += found + _reach_notices(crashes, lines)
+    cautions += found + _reach_cautions(crashes, lines)
     return StudyData(
         *(crashes, streets, lines, areas.get("zones"), areas.get("boundary")),
-        *(exposure, notices, inputs.changed(**resolved)),
+        *(exposure, cautions, inputs.changed(**resolved)),
     )
 
 
-def _of(file: str, notices: Iterable[str]) -> list[str]:
-    return [f"{file}: {notice}" for notice in notices]
-
-
-def _reach_notices(crashes: gpd.GeoDataFrame, lines: gpd.GeoDataFrame) -> list[str]:
+def _reach_cautions(crashes: gpd.GeoDataFrame, lines: gpd.GeoDataFrame) -> list[Caution]:
     """A county's streets with one town's crashes would make most of the county look safe."""
     used = crashes.geometry[crashes["status"] == USED]
     if len(used) < 200:
@@ -240,6 +243,10 @@ def _reach_notices(crashes: gpd.GeoDataFrame, lines: gpd.GeoDataFrame) -> list[s
     if beyond <= 0.25:
         return []
     return [
-        f"{percent(float(beyond))} of the street miles lie beyond the area that has crashes. If "
-        "the crash files do not cover them, add a boundary, or shares of miles will mislead."
+        serious(
+            "streets_beyond_crashes",
+            "{share:%} of the street miles lie beyond the area that has crashes. If "
+            "the crash files do not cover them, add a boundary, or shares of miles will mislead.",
+            share=beyond,
+        )
     ]

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, Literal, cast
 
 import pandas as pd
 
@@ -35,11 +36,23 @@ class Found:
     start: Table
 
 
-def add_files(inputs: Inputs, paths: list[str], base: Path) -> tuple[Inputs, list[str]]:
+@dataclass(frozen=True)
+class Rival:
+    """A layer that seems to be for a role which the file at `held` has."""
+
+    path: str
+    layer: str | None
+    role: Literal["streets", "boundary", "zones", "stops"]
+    held: str
+
+
+def add_files(
+    inputs: Inputs, paths: list[str], base: Path
+) -> tuple[Inputs, list[str], list[Rival]]:
     """Return the inputs with each file in the place that its content suggests, and complaints.
 
-    A street, boundary or zone file replaces the one before. A saved mapping applies to the files
-    that came with it or, failing those, to the study's.
+    No file replaces another: one whose place is taken is returned as a rival. A saved mapping
+    applies to the files that came with it or, failing those, to the study's.
     """
     found, complaints = [], []
     mappings = [path for path in paths if path.lower().endswith(".toml")]
@@ -48,24 +61,19 @@ def add_files(inputs: Inputs, paths: list[str], base: Path) -> tuple[Inputs, lis
             found += identify(path, base)
         except InputError as problem:
             complaints.append(str(problem))
-    filled: set[str] = set()
+    rivals = []
     for item in sorted(found, key=lambda item: (item.role is None, -len(item.start.cells))):
-        if item.role in filled:
-            complaints.append(
-                f"{Path(item.path).name}: {item.layer or 'it'} was not used, since another of "
-                f"these files was taken as the {item.role}. To use it instead, add it by itself."
-            )
-            continue
-        inputs = placed(inputs, item.role or "crashes", item.path, item.layer)
-        if item.role and item.role != "crashes":
-            filled.add(item.role)
+        if item.role not in (None, "crashes") and (held := getattr(inputs, item.role)):
+            rivals.append(Rival(item.path, item.layer, cast(Any, item.role), held.path))
+        else:
+            inputs = placed(inputs, item.role or "crashes", item.path, item.layer)
     inputs = inputs.changed(crashes=pair_people(inputs.crashes, base))
     for path in mappings:
         try:
             inputs = with_mapping(inputs, base / path, only={item.path for item in found})
         except InputError as problem:
             complaints.append(str(problem))
-    return inputs, complaints
+    return inputs, complaints, rivals
 
 
 def placed(inputs: Inputs, role: str, path: str, layer: str | None) -> Inputs:
@@ -170,8 +178,8 @@ def _ids_in_common(crashes: Table, people: Table) -> int:
     )
 
 
-def first_rows(source: CrashSource, base: Path) -> Table | None:
-    """Return the start of a crash source's own table, if it is clear which that is."""
+def first_rows(source: Source, base: Path) -> Table | None:
+    """Return the start of a source's own table, if it is clear which that is."""
     try:
         with open_parts(base / source.path, source.encoding) as parts:
             named = [part for part in parts if part.name == source.layer] or crash_tables(parts)

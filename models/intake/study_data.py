@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 
+from ..schema.cautions import Caution
 from ..schema.inputs import Inputs
 
 
@@ -35,5 +36,5 @@ class StudyData:
     zones: gpd.GeoDataFrame | None
     boundary: gpd.GeoDataFrame | None
     exposure: dict[int, float]
-    notices: list[str]
+    cautions: list[Caution]
     inputs: Inputs

@@ -11,6 +11,7 @@ import shapely
 
 from ..intake.streets.matching import names_of_lines
 from ..schema.array_tools import best_rows, running_total
+from ..schema.cautions import Caution
 from ..schema.corrections import CorridorCorrection
 from ..schema.results import crs_of
 from ..schema.settings import NetworkSettings
@@ -46,7 +47,7 @@ class Network:
     overlaps: the `metres` of each `street` of the user's file on each `segment_id`.
     ring: whether each corridor ends where it starts.
     names: a row for each `name` that each `segment` has.
-    notices: the corrections that could not be applied.
+    cautions: the corrections that could not be applied.
     """
 
     segments: gpd.GeoDataFrame
@@ -55,7 +56,7 @@ class Network:
     overlaps: pd.DataFrame
     ring: np.ndarray
     names: pd.DataFrame
-    notices: tuple[str, ...]
+    cautions: tuple[Caution, ...]
 
     def column(self, name: str) -> np.ndarray:
         """Return a column of the segments as an array."""
@@ -94,7 +95,7 @@ def build_network(
         overlaps=bits[["street", "segment_id", "metres"]],
         ring=layout.ring,
         names=_segment_names(segments[key[layout.corridor] >= 0], bits),
-        notices=layout.notices,
+        cautions=layout.cautions,
     )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..intake.geometry.linking import follow, meetings, pair_up
 from ..schema.array_tools import changes, expand, running_total, runs
+from ..schema.cautions import Caution
 from .carriageways import COPY_M, Twins
 from .corrections.spines import Spines
 from .strokes import STRAIGHT_DEGREES, Strokes
@@ -34,7 +35,7 @@ class Layout:
     ring: np.ndarray
     # The names that the planner gave, by corridor, and the corrections that could not be applied.
     given_names: dict[int, str]
-    notices: tuple[str, ...]
+    cautions: tuple[Caution, ...]
 
     def locate(self, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the segment at each place on the axis, and the metres along its corridor."""
@@ -86,7 +87,7 @@ def lay_out(strokes: Strokes, twins: Twins, spines: Spines, *, segment_m: float)
     owner, place = expand(counts)
     ring = np.hypot(*(head - tail).T) <= RING_M
     return Layout(
-        parts, owner, place * size[owner], size[owner], ring, spines.names, spines.notices
+        parts, owner, place * size[owner], size[owner], ring, spines.names, spines.cautions
     )
 
 

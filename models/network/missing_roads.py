@@ -4,6 +4,7 @@ import pandas as pd
 
 from ..intake.streets.matching import main_road
 from ..intake.streets.names import street_key
+from ..schema.cautions import Caution, level_of_loss
 from ..schema.formatting import count, listing
 from ..schema.placing import ON_MISSING_ROAD
 from ..schema.summary import MissingRoad
@@ -30,8 +31,8 @@ def missing_roads(crashes: pd.DataFrame) -> list[MissingRoad]:
     return sorted(found, key=lambda road: (-road["ka"], -road["crashes"], road["road"]))
 
 
-def missing_road_notices(roads: list[MissingRoad]) -> list[str]:
-    """Return a notice that names the worst of them, if there are any."""
+def missing_road_cautions(roads: list[MissingRoad], used: int) -> list[Caution]:
+    """Return a caution that names the worst of them, if there are any."""
     if not roads:
         return []
     named = [f"{road['road']} ({road['crashes']:,})" for road in roads[:_MOST_NAMED]]
@@ -39,7 +40,14 @@ def missing_road_notices(roads: list[MissingRoad]) -> list[str]:
         named.append(count(len(roads) - _MOST_NAMED, "other road"))
     crashes, ka = sum(road["crashes"] for road in roads), sum(road["ka"] for road in roads)
     return [
-        f"Left out {count(crashes, 'crash')}, {ka:,} fatal or serious, on roads that the street "
-        f"file lacks at that place: {listing(named)}. None is charged to a street nearby. To rank "
-        "those roads, add them to the street file."
+        Caution.of(
+            "missing_roads",
+            level_of_loss(crashes / (crashes + used)),
+            "Left out {crashes:crash}, {severe} fatal or serious, on roads that the street file "
+            "lacks at that place[: {roads}]. None is charged to a street nearby.[ To rank those "
+            "roads, add them to the street file.]",
+            crashes=crashes,
+            severe=ka,
+            roads=listing(named),
+        )
     ]

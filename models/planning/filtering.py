@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ..risk.subset.output import output_for_crashes, output_on_streets
+from ..schema.cautions import Own, notable
 from ..schema.filters import Filter, Subset
 from ..schema.formatting import count, listing, percent
 from ..schema.results import Results
-from ..schema.summary import row_account
+from ..schema.summary import Summary, cautioned, cautions_in, row_account
 from ..schema.vocabulary import FATAL_OR_SERIOUS, USED
 from .matching import Match, ReadColumn, column_from_files, match_crashes, match_segments
 from .pricing import priced
@@ -67,11 +68,12 @@ def filtered(results: Results, chosen: Filter, read_column: ReadColumn) -> Resul
         account=_account(crashes[on_streets & match.fits], int(used.sum())),
         cautions=_cautions(results, chosen, match, on_streets),
     )
-    notices = [*subset.cautions, *results.summary["notices"]]
-    summary = results.summary | {
+    of_the_filter = [notable("filter", "{said}", said=Own(said)) for said in subset.cautions]
+    summary: Summary = {
+        **results.summary,
         "crashes": row_account(status),
         "miles": float(results.segments["miles"][within].sum()),
-        "notices": notices,
+        **cautioned([*of_the_filter, *cautions_in(results.summary)]),
     }
     return priced(
         results.changed(

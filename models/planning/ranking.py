@@ -177,6 +177,7 @@ def _measures(
 
     fit = output.intersection if at_junctions else output.systemic
     total, serious = observed.per("site"), observed.only(FATAL_OR_SERIOUS).per("site")
+    total, serious = np.where(results.is_withheld(total), np.nan, [total, serious])
     reasons = explain(
         total,
         serious,

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..schema.array_tools import best_rows
 from ..schema.formatting import count, listing
-from ..schema.vocabulary import MODE_CRASHES, Method, ModeOrAll
+from ..schema.vocabulary import FEWEST_IN_A_TOTAL, MODE_CRASHES, Method, ModeOrAll
 
 # A trait must raise the expected crashes by about a fifth to be worth naming.
 NOTABLE = 0.2
@@ -29,7 +29,7 @@ def explain(
 
     `drivers` has a row for each place, and a column for each of `words`.
     """
-    code, pairs = pd.factorize(np.rint(observed) + 1j * np.rint(observed_ka))
+    code, pairs = pd.factorize(np.rint(observed) + 1j * np.rint(observed_ka), use_na_sentinel=False)
     records = np.array([_record(pair.real, pair.imag, mode) for pair in pairs], dtype=object)
     if method in BASIS:
         return (records + " " + BASIS[method])[code]
@@ -44,6 +44,8 @@ def explain(
 
 def _record(crashes: float, serious: float, mode: ModeOrAll) -> str:
     plural = MODE_CRASHES[mode]
+    if np.isnan(crashes):
+        return f"Under {FEWEST_IN_A_TOTAL} {plural} on record."
     if not crashes:
         return f"No {plural} on record."
     harm = f", {serious:,.0f} fatal or serious" if serious else ""

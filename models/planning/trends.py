@@ -10,6 +10,7 @@ from scipy import optimize, special
 from ..risk.costs import cost_per, present_value
 from ..risk.severity.breaks import coding_breaks
 from ..risk.totals import segment_scores
+from ..schema.cautions import sentences, shown_to
 from ..schema.formatting import dollars, listing, percent
 from ..schema.results import Results
 from ..schema.vocabulary import (
@@ -60,16 +61,18 @@ def cost_sentence(results: Results, mode: ModeOrAll, method: Method) -> str:
 
 def cost_cautions(results: Results, mode: ModeOrAll, method: Method) -> list[str]:
     """Say what a cost leaves out, why it is far from the record's, and if the coding changed."""
+    of_prices = [doubt] if (doubt := results.settings.costs.doubt) else []
     if results.subset is not None:
         # What a filter leaves out is no gap in the record.
-        return list(results.subset.cautions)
+        return [*of_prices, *results.subset.cautions]
     gaps = [MODE_CRASHES[m] for m in modes_of(mode) if not results.observed(m).any()]
     priced = results.expected(mode, method).per("severity")
     if lacking := [SEVERITY_LABELS[s].lower() for i, s in enumerate(SEVERITIES) if not priced[i]]:
         gaps.append(f"the {'severities' if len(lacking) > 1 else 'severity'} {listing(lacking)}")
     said = f"Missing from the record: {'; '.join(gaps)}. Costs leave these out and may be too low."
     cautions = [said] if gaps else []
-    return [*cautions, *_unlike_the_record(results, mode, method), *coding_breaks(results.crashes)]
+    recoded = sentences(shown_to(results.audience, coding_breaks(results.crashes)))
+    return [*of_prices, *cautions, *_unlike_the_record(results, mode, method), *recoded]
 
 
 def _unlike_the_record(results: Results, mode: ModeOrAll, method: Method) -> list[str]:

@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import Any
 
 from ... import stan
+from ..schema.cautions import Caution, routine
 from ..schema.errors import FitError, InputError
 from ..schema.vocabulary import Runner
 from .draws import Draws
@@ -76,11 +77,12 @@ def chosen_runner(runner: Runner) -> Runner:
     return runner
 
 
-def runner_notices(runner: Runner) -> list[str]:
-    """Return a notice if "auto" has passed over an installed CmdStan."""
+def runner_cautions(runner: Runner) -> list[Caution]:
+    """Return a caution if "auto" has passed over an installed CmdStan."""
     folder = _cmdstan_folder() if runner == "auto" else None
     if folder and (fault := _cmdstan_fault(folder)):
-        return [f"The models were fitted with stanli and not CmdStan, because {fault}."]
+        wording = "The models were fitted with stanli[ and not CmdStan, because {fault}]."
+        return [routine("stanli_used", wording, fault=fault)]
     return []
 
 

@@ -8,6 +8,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import gammaln
 
 from ..network.build import Network
+from ..schema.cautions import Caution, Own, notable
 from ..schema.model_output import SystemicOutput
 from ..schema.named_array import BY_REASON, BY_SEVERITY, BY_SITE, NamedArray
 from ..schema.settings import ModelSettings
@@ -50,9 +51,14 @@ class SystemicFit:
         }
 
     @property
-    def notices(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         return [
-            f"In the systemic model of {MODE_CRASHES[mode]}, {fit.sites.regression.warning}."
+            notable(
+                "fit_warning",
+                "In the systemic model of {crashes}, {warning}.",
+                crashes=Own(MODE_CRASHES[mode]),
+                warning=Own(fit.sites.regression.warning),
+            )
             for mode, fit in self.modes.items()
             if fit.sites.regression.warning
         ]

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaln, softmax
 
+from ..schema.cautions import Caution, Own, notable
 from ..schema.formatting import listing, percent
 from ..schema.named_array import NamedArray
 from ..schema.vocabulary import MODE_CRASHES, MODES, SEVERITIES, USED, Mode, Severity
@@ -51,7 +52,7 @@ class Outlook:
     factor: NamedArray
     study_cv: NamedArray
     corridor_cv: NamedArray
-    notices: list[str]
+    cautions: list[Caution]
 
 
 def outlook(crashes: pd.DataFrame, exposure: dict[int, float], corridor: np.ndarray) -> Outlook:
@@ -82,16 +83,18 @@ def outlook(crashes: pd.DataFrame, exposure: dict[int, float], corridor: np.ndar
         study_cv[m] = np.sqrt(present + future)
         segment, year = used.loc[used["mode"] == mode, ["segment_id", "year"]].to_numpy(int).T
         corridor_cv[m] = corridor_drift(corridor[segment], year, covered)
-    notice = (
-        f"Recent years differ clearly from the record's average: {listing(changes)}. The systemic "
-        "model follows the recent level, as far as half or twice the average. Check that this is "
-        "no change in how crashes are recorded."
+    caution = notable(
+        "recent_level",
+        "Recent years differ clearly from the record's average: {changes}. The systemic model "
+        "follows the recent level, as far as half or twice the average. Check that this is no "
+        "change in how crashes are recorded.",
+        changes=Own(listing(changes)),
     )
     return Outlook(
         factor=NamedArray(("mode", "severity"), factor),
         study_cv=NamedArray(("mode",), study_cv),
         corridor_cv=NamedArray(("mode",), corridor_cv),
-        notices=[notice] if changes else [],
+        cautions=[caution] if changes else [],
     )
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from .cautions import Caution, notable
 from .strict import Strict
 
 LONGEST_TEXT = 120
@@ -77,6 +78,16 @@ class Corrections(Strict):
     corridors: list[CorridorCorrection] = Field(default_factory=list)
 
 
-def no_longer_applies(correction: Correction, why: str) -> str:
-    """Return the notice for a correction that a run could not apply."""
-    return f"The correction “{correction.about or correction.action}” no longer applies: {why}."
+def without_reason(status: str) -> str:
+    """Return a crash's status without the reason that a planner typed."""
+    return LEFT_OUT.removesuffix(": ") if status.startswith(LEFT_OUT) else status
+
+
+def no_longer_applies(correction: Correction, why: str) -> Caution:
+    """Return the caution for a correction that a run could not apply."""
+    return notable(
+        "correction_lapsed",
+        "[The correction “{about}” no longer applies: {why}.|A correction no longer applies.]",
+        about=correction.about or correction.action,
+        why=why,
+    )

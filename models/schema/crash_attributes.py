@@ -10,6 +10,8 @@ from typing import Literal
 
 YES, NO = "yes", "no"
 PEOPLE = ("people_killed", "people_seriously_injured")
+# With a crash's place, these could single a person out. Only the team gets them crash by crash.
+ONLY_IN_TOTALS = ("month", "weekday", "hour", "age_group", "impairment")
 DARK = ("dark_lit", "dark_unlit", "dark")
 
 CRASH_TYPES = {

@@ -40,6 +40,11 @@ def as_declared(table: Table, columns: Sequence[Column]) -> Table:
     is_packed = not isinstance(table, gpd.GeoDataFrame)
     kept = list(table.select_dtypes("category")) if is_packed else []
     changed = [c for c in columns if table[c.name].dtype != c.type and c.name not in kept]
+    # A viewer's copy of a study has no `row`.
+    changed = [
+        replace(c, type="Int64") if c.type == "int64" and table[c.name].hasnans else c
+        for c in changed
+    ]
     return table.assign(**{c.name: table[c.name].astype(c.type) for c in changed})
 
 

@@ -12,7 +12,7 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from .crash_attributes import ATTRIBUTES
+from .crash_attributes import ATTRIBUTES, ONLY_IN_TOTALS
 from .errors import InputError
 from .formatting import listing
 from .vocabulary import MODE_LABELS, SEVERITY_LABELS, UNKNOWN
@@ -109,6 +109,9 @@ class Term:
         return f"{self.label}: {' or '.join(said)}"
 
 
+_SOME_COLUMN = Term(f"{COLUMN}A column of the crash files", ("chosen values",))
+
+
 def _checked(name: str, value: str) -> str:
     topic = TOPICS[name]
     allowed = list(topic.values) if name not in ATTRIBUTES else [*topic.values, UNKNOWN]
@@ -173,11 +176,14 @@ class Filter:
         return "; ".join(term.words for term in self.terms)
 
     @property
-    def impersonal_title(self) -> str:
-        """Return the title without the values of the source record, which may name a person."""
-        return "; ".join(
-            f"Some values of {term.heading}" if term.heading else term.words for term in self.terms
-        )
+    def is_personal(self) -> bool:
+        """Whether to fit it could single a person out. A column of the files may hold anything."""
+        return any(term.heading or term.name in ONLY_IN_TOTALS for term in self.terms)
+
+    def without_cells(self) -> Self:
+        """Return the filter as anyone may read it: with no heading or value of a file."""
+        own = tuple(term for term in self.terms if not term.heading)
+        return self if own == self.terms else type(self)((*own, _SOME_COLUMN))
 
     @property
     def slug(self) -> str:
@@ -213,6 +219,7 @@ class Subset:
 
     `segments` and `intersections` mark those that it keeps. `account` says how many crashes it
     keeps, and `cautions` what a reader should know, such as how many records are silent.
+    With `totals_only`, crashes have no positions, and a place's count is NaN if it is small.
     """
 
     filter: Filter
@@ -220,3 +227,4 @@ class Subset:
     intersections: np.ndarray
     account: str
     cautions: tuple[str, ...]
+    totals_only: bool = False

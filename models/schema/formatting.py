@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from .vocabulary import FEWEST_IN_A_TOTAL
+
 MISSING = "–"
 
 
@@ -25,6 +27,11 @@ def number(value: float) -> str:
     if 0 < size < 0.005:
         return "<0.01" if value > 0 else "0"
     return f"{value:,.{0 if size >= 9.95 or size == 0 else 1 if size >= 0.995 else 2}f}"
+
+
+def recorded(crashes: float) -> str:
+    """Return a place's count of crashes. NaN is one that is withheld for being small."""
+    return f"Under {FEWEST_IN_A_TOTAL}" if math.isnan(crashes) else f"{crashes:,.0f}"
 
 
 def percent(share: float) -> str:

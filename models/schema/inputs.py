@@ -116,6 +116,8 @@ class Inputs(Strict):
 
     `download_streets` takes the streets from OpenStreetMap, and `download_fars` takes those years'
     fatal crashes from NHTSA. `coverage` overrides the share of a year that the crash files cover.
+    `coverage_set_for` is how many crashes such a year had before the files changed. If it no longer
+    has about as many, its share is set aside.
     """
 
     crashes: list[CrashSource] = Field(default_factory=list)
@@ -130,6 +132,8 @@ class Inputs(Strict):
     coverage: dict[
         Annotated[str, Field(pattern=r"^\d{4}$")], Annotated[float, Field(ge=0, le=1)]
     ] = Field(default_factory=dict)
+
+    coverage_set_for: dict[str, int] = Field(default_factory=dict)
 
     def paths(self) -> list[str]:
         """Return the path of every file that is named, once each."""

@@ -15,7 +15,7 @@ from .model_output import ModelOutput
 from .named_array import NamedArray
 from .settings import Settings
 from .summary import Summary
-from .vocabulary import USED, Method, ModeOrAll
+from .vocabulary import FEWEST_IN_A_TOTAL, USED, Audience, Method, ModeOrAll
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,10 @@ class Results:
     nearby: pd.DataFrame | None = None
     # What a filter leaves, if these results are filtered. It is never stored.
     subset: Subset | None = None
+    # Whose view of the study these are.
+    audience: Audience = Audience.TEAM
+    # In a view for a viewer or the public: `crashes` with what they may get only as totals.
+    for_totals: gpd.GeoDataFrame | None = None
 
     def changed(self, **fields: object) -> Self:
         """Return a copy with other values. Unlike `replace`, it makes no Deferred layer."""
@@ -104,6 +108,21 @@ class Results:
     @property
     def used_crashes(self) -> gpd.GeoDataFrame:
         return self.crashes[self.crashes["status"] == USED]
+
+    @property
+    def crashes_to_total(self) -> gpd.GeoDataFrame:
+        """`crashes` with exact positions, hours and so on. Add these up, and never list them."""
+        return self.crashes if self.for_totals is None else self.for_totals
+
+    @property
+    def fewest_in_a_total(self) -> int:
+        """The fewest crashes of which a total by hour, age or impairment may be given."""
+        return 1 if self.audience is Audience.TEAM else FEWEST_IN_A_TOTAL
+
+    def is_withheld(self, crashes: np.ndarray) -> np.ndarray:
+        """Mark the places whose counts of crashes these results may not give."""
+        totals_only = self.subset is not None and self.subset.totals_only
+        return totals_only & (crashes.round() < FEWEST_IN_A_TOTAL)
 
     def observed(self, mode: ModeOrAll) -> NamedArray:
         """Crashes in the whole record, by site (a segment) and severity."""

@@ -1,5 +1,6 @@
 """One settings model for the forms, study.toml and the command line."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -7,7 +8,7 @@ from pydantic import Field, model_validator
 from .corrections import Corrections
 from .inputs import Inputs
 from .strict import Strict
-from .vocabulary import SEVERITIES, Method, ModeOrAll, Runner
+from .vocabulary import SEVERITIES, SEVERITY_LABELS, Method, ModeOrAll, Runner
 
 Amount = Annotated[float, Field(ge=0)]
 Year = Annotated[int, Field(ge=1900, le=2200)]
@@ -78,6 +79,20 @@ class CostSettings(Strict):
     per_crash: BySeverity = next(iter(COST_TABLES.values()))
     discount_rate: float = Field(default=0.03, ge=0, le=0.5)
     horizon_years: int = Field(default=5, ge=1, le=100)
+
+    @property
+    def doubt(self) -> str:
+        """Say what is hard to believe about the prices, if anything."""
+        prices = dict(zip(SEVERITIES, self.per_crash.ordered(), strict=True))
+        if not any(prices.values()):
+            return "Every price is $0, so every cost is too."
+        for worse, milder in pairwise(SEVERITIES):
+            if prices[worse] < prices[milder]:
+                return (
+                    f"The price of “{SEVERITY_LABELS[worse]}”, ${prices[worse]:,.0f}, is under "
+                    f"that of “{SEVERITY_LABELS[milder]}”, ${prices[milder]:,.0f}."
+                )
+        return ""
 
     @property
     def source(self) -> str:

@@ -1,13 +1,32 @@
 """The keys of summary.json, and of a validation's result. Both are plain dicts."""
 
+from collections.abc import Sequence
 from typing import Literal, NotRequired, TypedDict
 
 import pandas as pd
 
+from .cautions import Caution, CautionRecord, sentences
 from .vocabulary import USED, Method, Mode, ModeOrAll, Ranking, Runner
 
 # The later crashes that a validation counts: all, or the fatal and serious.
 Outcome = Literal["all", "ka"]
+
+
+class Cautioned(TypedDict):
+    """Cautions, as sentences and as records. Formats 1 and 2 kept only the sentences."""
+
+    notices: list[str]
+    cautions: NotRequired[list[CautionRecord]]
+
+
+def cautioned(cautions: Sequence[Caution]) -> Cautioned:
+    return {"notices": sentences(cautions), "cautions": [found.record() for found in cautions]}
+
+
+def cautions_in(holder: Cautioned) -> list[Caution]:
+    if "cautions" not in holder:
+        return [Caution.from_notice(notice) for notice in holder["notices"]]
+    return [Caution.from_record(record) for record in holder["cautions"]]
 
 
 class RowAccount(TypedDict):
@@ -52,7 +71,7 @@ class HinSummary(TypedDict):
     headline: str
 
 
-class TransitSummary(TypedDict):
+class TransitSummary(Cautioned):
     stops: RowAccount
     routes: RowAccount
     method: Method
@@ -60,10 +79,9 @@ class TransitSummary(TypedDict):
     annual_cost: float
     mile_share: float
     cost_share: float
-    notices: list[str]
 
 
-class Summary(TypedDict):
+class Summary(Cautioned):
     crashes: RowAccount
     streets: RowAccount
     missing_roads: NotRequired[list[MissingRoad]]
@@ -73,13 +91,17 @@ class Summary(TypedDict):
     runner: Runner
     # How each mode's systemic model was fitted.
     fits: dict[Mode, str]
-    notices: list[str]
     totals: dict[Mode, ModeTotals]
     hin: HinSummary
     transit: NotRequired[TransitSummary]
     seconds: NotRequired[dict[str, float]]
     # In summary.json only.
     settings: NotRequired[dict[str, object]]
+
+
+def with_cautions(summary: Summary, cautions: Sequence[Caution]) -> Summary:
+    """Return a summary that has these cautions after its own."""
+    return {**summary, **cautioned([*cautions_in(summary), *cautions])}
 
 
 class CaptureCurve(TypedDict):
@@ -100,11 +122,10 @@ class Comparison(TypedDict):
     verdict: str
 
 
-class Validation(TypedDict):
+class Validation(Cautioned):
     split_year: int
     fit_years: list[int]
     test_years: list[int]
     shares: list[float]
     top_share: float
     modes: dict[ModeOrAll, dict[Outcome, Comparison]]
-    notices: list[str]

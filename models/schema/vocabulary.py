@@ -1,6 +1,7 @@
 """The modes, severities, classes and methods, with the words and colours used everywhere."""
 
 from collections.abc import Callable
+from enum import Enum
 from typing import Literal
 
 Mode = Literal["ped", "bike", "mv"]
@@ -62,6 +63,20 @@ MODE_COLOURS = {"all": "#3d4554", "ped": "#d55e00", "bike": "#009e73", "mv": "#0
 SEVERITY_COLOURS = {"K": "#420a68", "A": "#bc3754", "B": "#f37819", "C": "#f2c14e", "O": "#a9b1bc"}
 # Lowest risk to highest. Lightness falls steadily, so the order holds for colour-blind readers.
 RISK_COLOURS = ("#f2c14e", "#f37819", "#cf4446", "#8a226a", "#320a5e")
+
+
+# A total at a place with fewer crashes than this says too much about each of them.
+FEWEST_IN_A_TOTAL = 5
+# The public gets a crash's position on a grid of this size, which is about the width of a street.
+PUBLIC_GRID_M = 10
+
+
+class Audience(Enum):
+    """The team is a study's owner and editors. app/store/views.py lists what the others get."""
+
+    TEAM = "team"
+    VIEWER = "viewer"
+    PUBLIC = "public"
 
 
 def modes_of(mode: ModeOrAll) -> tuple[Mode, ...]:

@@ -143,4 +143,5 @@ def load(folder, *crashes, streets=None, years=None, margin_m=15, **others):
 
 def said(notices, *words):
     """Say whether one notice, or question, has all these words."""
-    return any(all(word in str(notice) for word in words) for notice in notices)
+    texts = (getattr(notice, "sentence", str(notice)) for notice in notices)
+    return any(all(word in text for word in words) for text in texts)

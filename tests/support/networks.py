@@ -60,7 +60,7 @@ def analyzed(streets, crashes, *, years=(2016, 2020), zones=None, **settings):
         zones=zones,
         boundary=None,
         exposure=dict.fromkeys(range(years[0], years[1] + 1), 1.0),
-        notices=[],
+        cautions=[],
         inputs=Inputs(),
     )
     return analyze_data(data, Settings.parse({"model": {"fit": "approximate"}, **settings}))

@@ -6,28 +6,31 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
-from ....models.schema.formatting import count, number
+from ....models.schema.formatting import count, number, recorded
 from ....models.schema.results import Results
 from ....models.schema.vocabulary import (
     MODE_LABELS,
     MODES,
+    PUBLIC_GRID_M,
     SEVERITIES,
     SEVERITY_COLOURS,
     SEVERITY_LABELS,
 )
 from ...store.study import Study
+from ...study.filters import filter_of
 from ...study.handover.figures import HeadlineFigures, headline_figures, rate_text
 from ...study.handover.options import PARTS, report_options
+from ...study.handover.public import TOTALS_ONLY, for_the_public, street_credits
 from ...study.saved_hins import chosen_hin, with_chosen_hin
 from ...study.wording import OUT_OF_DATE, SYNTHETIC, long_date
-from .map_data import ROUNDING_M, map_data
+from .map_data import map_data
 
 INDEX, REPORT, LOGO = "index.html", "report.pdf", "logo.png"
 # In the page's head, where it marks a folder as one that may be written again.
 GENERATOR = '<meta name="generator" content="streetrisk">'
 NOT_PUBLIC = (
-    "The site holds no report number, no date finer than a year, and no other column of your crash "
-    "files: no name, address, plate, age or narrative."
+    "The site holds no report number, file name or typed reason, no crash's date, hour, age or "
+    "impairment, and no other column of your crash files: no name, address, plate or narrative."
 )
 _STATIC = files("streetrisk.app.exports.site") / "static"
 _COPIED = ("site.css", "site_map.js", "site.js")
@@ -37,9 +40,9 @@ def what_is_public(study: Study, *, with_report: bool = True) -> list[str]:
     """Return a sentence for each kind of thing that the site will show."""
     results, options, network = study.results(), report_options(study), chosen_hin(study)
     crashes = count(len(results.used_crashes), "crash")
+    each = f"{crashes}, each with its position to {PUBLIC_GRID_M} m, year, mode and worst injury."
     public = [
-        f"{crashes}, each with its position to {ROUNDING_M} m, its year, its mode and its worst "
-        "injury.",
+        f"Totals of {crashes}. {TOTALS_ONLY}" if filter_of(study).is_personal else each,
         f"{number(results.summary['miles'])} miles of street, with their names and crash counts.",
         f"The network “{network.name}”, of {number(network.hin.miles)} miles.",
         "Deaths and serious injuries by year, the modelled cost of crashes, and the report's "
@@ -55,6 +58,7 @@ def what_is_public(study: Study, *, with_report: bool = True) -> list[str]:
 
 def site_files(study: Study, report_pdf: bytes | None) -> dict[str, bytes]:
     """Return the contents of each file, by name."""
+    study = for_the_public(study)
     results, options = with_chosen_hin(study), report_options(study)
     figures = headline_figures(study, options)
     data = map_data(results, figures.network.hin)
@@ -67,7 +71,9 @@ def site_files(study: Study, report_pdf: bytes | None) -> dict[str, bytes]:
     if report_pdf:
         contents[REPORT] = report_pdf
     warnings = _warnings(study, results)
-    page = _page(figures, warnings, has_logo=bool(logo), has_report=bool(report_pdf))
+    page = _page(
+        figures, warnings, street_credits(study), has_logo=bool(logo), has_report=bool(report_pdf)
+    )
     contents[INDEX] = page.encode()
     return contents
 
@@ -78,24 +84,34 @@ def _warnings(study: Study, results: Results) -> list[str]:
         warnings.append(OUT_OF_DATE)
     if results.subset:
         warnings += [results.subset.account, *results.subset.cautions]
+    if results.subset and results.subset.totals_only:
+        warnings.append(TOTALS_ONLY)
     return warnings
 
 
 def _page(
-    figures: HeadlineFigures, warnings: list[str], *, has_logo: bool, has_report: bool
+    figures: HeadlineFigures,
+    warnings: list[str],
+    credits: list[str],
+    *,
+    has_logo: bool,
+    has_report: bool,
 ) -> str:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters.update(number=number, whole="{:,.0f}".format, rate=rate_text)
+    environment.filters.update(
+        number=number, whole="{:,.0f}".format, rate=rate_text, recorded=recorded
+    )
     template = environment.from_string((_STATIC / INDEX).read_text(encoding="utf-8"))
     return template.render(
         figures=figures,
         tolls=[figures.killed, figures.seriously_injured],
         stretches=figures.network.hin.entries.drop(columns="geometry").to_dict("records"),
         warnings=warnings,
+        credits=credits,
         modes={mode: MODE_LABELS[mode] for mode in MODES},
         severities={severity: SEVERITY_LABELS[severity] for severity in SEVERITIES},
         colours=SEVERITY_COLOURS,
-        rounding_m=ROUNDING_M,
+        rounding_m=PUBLIC_GRID_M,
         today=long_date(datetime.now(UTC)),
         has_logo=has_logo,
         has_report=has_report,

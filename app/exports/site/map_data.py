@@ -8,11 +8,9 @@ import shapely
 from ....models.planning.hin import Hin
 from ....models.planning.ranking import rank_corridors
 from ....models.schema.results import Results
-from ....models.schema.vocabulary import MODES, SEVERITIES
+from ....models.schema.vocabulary import MODES, PUBLIC_GRID_M, SEVERITIES
 from ...study.wording import is_named
 
-# A crash is shown on a grid of this size, which is about the width of a street.
-ROUNDING_M = 10
 _SIMPLIFY_M = 2
 _MINOR_CLASSES = ("Minor Collector", "Local Road", "Unknown")
 
@@ -23,8 +21,9 @@ class Street(TypedDict):
     place: str
     miles: float
     network_miles: float
-    crashes: int
-    severe: int
+    # None where the count is withheld for being small.
+    crashes: int | None
+    severe: int | None
 
 
 class Line(TypedDict):
@@ -53,7 +52,8 @@ class MapData(TypedDict):
 
 
 def map_data(results: Results, hin: Hin) -> MapData:
-    corner = results.segments.total_bounds[:2]
+    """`results` are the public's view."""
+    corner = results.segments.total_bounds[:2] // PUBLIC_GRID_M * PUBLIC_GRID_M
     return {
         "streets": _streets(results, hin),
         "lines": _lines(results, hin, corner),
@@ -73,8 +73,8 @@ def _streets(results: Results, hin: Hin) -> list[Street]:
             "place": place,
             "miles": round(miles, 2),
             "network_miles": round(float(network_miles.get(corridor, 0)), 2),
-            "crashes": round(crashes),
-            "severe": round(severe),
+            "crashes": None if np.isnan(crashes) else round(crashes),
+            "severe": None if np.isnan(severe) else round(severe),
         }
         for corridor, name, place, miles, crashes, severe in zip(
             corridors["corridor_id"],
@@ -111,17 +111,15 @@ def _lines(results: Results, hin: Hin, corner: np.ndarray) -> list[Line]:
 
 def _crashes(results: Results, corner: np.ndarray) -> Crashes:
     crashes = results.used_crashes
-    xy = shapely.get_coordinates(crashes.geometry.to_numpy()) - corner
-    x, y = (np.rint(xy / ROUNDING_M).astype(int) * ROUNDING_M).T
+    crashes = crashes[crashes.geometry.notna()]
+    x, y = np.rint(shapely.get_coordinates(crashes.geometry.to_numpy()) - corner).astype(int).T
     year = crashes["year"].to_numpy(int)
     mode = crashes["mode"].map({name: i for i, name in enumerate(MODES)}).to_numpy(int)
     severity = crashes["severity"].map({name: i for i, name in enumerate(SEVERITIES)}).to_numpy(int)
-    # The file's own order could give away a crash's date or report number.
-    order = np.lexsort((mode, severity, year, y, x))
     return {
-        "x": x[order].tolist(),
-        "y": y[order].tolist(),
-        "year": year[order].tolist(),
-        "mode": mode[order].tolist(),
-        "severity": severity[order].tolist(),
+        "x": x.tolist(),
+        "y": y.tolist(),
+        "year": year.tolist(),
+        "mode": mode.tolist(),
+        "severity": severity.tolist(),
     }

@@ -9,9 +9,11 @@ from typing import Any, TypedDict
 import dash_mantine_components as dmc
 from dash.development.base_component import Component
 
+from ....models.schema.cautions import Caution
 from ....models.schema.inputs import Inputs
 from ...study.inputs.input_edits import stored_choice
 from ...ui import kit
+from ...ui.amounts import Unit, amount_text
 
 FIELD = "data-field"
 ACTION = "data-action"
@@ -30,12 +32,18 @@ class Entry(TypedDict):
     edit: list[Any]
     value: Any
     stored: Any
+    # For an amount, which is typed as text.
+    unit: Unit | None
 
 
 def on_page(sentences: Iterable[object]) -> list[str]:
     """Reword remedies that also speak of the command line, for someone who is on this page."""
     elsewhere = r" on the Data page[^.]*study\.toml"
     return [re.sub(r" \(`\w+`\)", "", re.sub(elsewhere, " below", str(s))) for s in sentences]
+
+
+def cautions_on_page(cautions: Iterable[Caution]) -> Component | None:
+    return kit.cautions(cautions, reword=on_page)
 
 
 def plain(value: Any) -> Any:
@@ -80,8 +88,12 @@ class Form:
     def text(self, edit: Edit, label: str, value: str | None, **props: Any) -> Component:
         return kit.text_field(label=label, **self._field(edit, value or ""), **props)
 
-    def number(self, edit: Edit, label: str | None, value: Any, **props: Any) -> Component:
-        return kit.number_field(label=label, **self._field(edit, value), **props)
+    def number(
+        self, edit: Edit, label: str | None, value: Any, unit: Unit, **props: Any
+    ) -> Component:
+        field = self._field(edit, amount_text(value, unit))
+        self.entries[field["id"]["key"]]["unit"] = unit
+        return kit.number_field(label=label, unit=unit, **field, **props)
 
     def button(self, edit: Edit, label: str, kind: Any = "secondary", **props: Any) -> Component:
         id = {"type": ACTION, "key": self._enter(edit, None)}
@@ -95,5 +107,5 @@ class Form:
         # The same control keeps its id from one drawing to the next, and so keeps the focus.
         key = hashlib.sha256(json.dumps(edit).encode()).hexdigest()[:16]
         stored = stored_choice(self.inputs, edit)
-        self.entries[key] = {"edit": list(edit), "value": value, "stored": stored}
+        self.entries[key] = {"edit": list(edit), "value": value, "stored": stored, "unit": None}
         return key

@@ -1,5 +1,7 @@
 """A crash file's card on the Data page: its counts, its columns and what their values mean."""
 
+from pathlib import PurePosixPath
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -12,7 +14,7 @@ from ....models.schema.inputs import CrashSource
 from ....models.schema.vocabulary import MODE_LABELS, MODES, SEVERITY_LABELS, UNKNOWN
 from ...study.inputs.crash_rows import Selection
 from ...ui import kit
-from .controls import on_page
+from .controls import cautions_on_page
 from .file_controls import FileControls, grid
 from .rows import count_link
 
@@ -103,7 +105,7 @@ def crash_body(
     counted = any(file.roles[role] for role in _COUNT_COLUMNS)
     return [
         _counts(file, position),
-        kit.notices(on_page(file.notices), "info"),
+        cautions_on_page(file.cautions),
         _tables(controls, file),
         grid(*basics, controls.crs(file.crs and file.crs.name), *columns(_MAIN_COLUMNS)),
         kit.folded(
@@ -153,7 +155,11 @@ def _tables(controls: FileControls, file: CrashFile) -> Part:
         return None
     text = f"Units and people come from {listing(file.tables)}." if file.tables else ""
     edit = ["no_people", controls.address]
-    button = controls.form.button(edit, "Read the crash table alone", "quiet", size="compact-sm")
+    others = listing([PurePosixPath(path).name for path, _ in file.source.other_files()])
+    asks = kit.confirm(f"Delete {others} from the study?") if others else {}
+    button = controls.form.button(
+        edit, "Read the crash table alone", "quiet", size="compact-sm", **asks
+    )
     return kit.row(html.P(text or "No unit or person belongs to these crashes."), button)
 
 
@@ -176,7 +182,7 @@ def _settings(controls: FileControls, file: CrashFile) -> list[Component]:
             "If no year is given",
             source.assume_year,
             placeholder=left_out[""],
-            unit="whole",
+            unit="year",
         ),
         form.select(
             ["set", at, "date_order"], "Order of dates", _DATE_ORDERS, file.source.date_order

@@ -17,7 +17,7 @@ from ...store.study import Study
 from ...study.inputs.input_files import layers_of
 from ...ui import kit
 from ...ui.navigation import page_href
-from .controls import Form, on_page
+from .controls import Form, cautions_on_page, on_page
 from .crash_card import crash_body
 from .file_controls import FileControls, grid
 
@@ -85,12 +85,26 @@ class _Card(FileControls):
         else:
             body = self._other(basics)
         actions = [
-            form.button(["remove", at], "Remove", "quiet", **kit.aria(label=f"Remove {self.name}"))
+            form.button(
+                ["remove", at],
+                "Remove",
+                "quiet",
+                **kit.aria(label=f"Remove {self.name}"),
+                **kit.confirm(f"Delete {self.name} from the study?"),
+            )
         ]
         if self.source.model_dump(
             exclude={"path", "layer", "persons", "tables"}, exclude_defaults=True
         ):
-            actions.insert(0, form.button(["reset", at], "Guess again", "quiet"))
+            actions.insert(
+                0,
+                form.button(
+                    ["reset", at],
+                    "Guess again",
+                    "quiet",
+                    **kit.confirm(f"Discard your answers for {self.name}?"),
+                ),
+            )
         if file:
             address = study_url(self.study, f"data/mappings/{position}")
             tip = "Drop it here together with next year's file, to read that in the same way."
@@ -112,7 +126,7 @@ class _Card(FileControls):
         )
         return [
             kit.note(f"{count(len(file.streets), 'row')}."),
-            kit.notices(on_page(file.notices), "info"),
+            cautions_on_page(file.cautions),
             grid(*basics, self.crs(file.crs_name), *columns, unit if file.roles["speed"] else None),
             html.Div(
                 self.meanings("classes", file.classes, "Class", classes), className="data-narrow"

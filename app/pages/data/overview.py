@@ -25,11 +25,11 @@ from ....models.schema.vocabulary import (
 from ...server.guard import study_url
 from ...store.study import Study
 from ...study.inputs.crash_rows import Selection
-from ...study.inputs.input_files import Totals, left_out_of, study_notices, totals_of
+from ...study.inputs.input_files import Totals, left_out_of, study_cautions, totals_of
 from ...ui import kit, tables
 from ...ui.mapping import maps
 from ...ui.tables import Column
-from .controls import Form, on_page
+from .controls import Form, cautions_on_page
 from .questions import questions
 from .rows import count_link, rows_window
 
@@ -61,7 +61,7 @@ def overview(study: Study, review: Review, form: Form) -> list[Any]:
             f"The lines total {number(totals.miles)} miles. The run counts a divided street "
             "once, and reports any crash that lies too far from a street.",
         ),
-        kit.notices(on_page(study_notices(review)), "warning"),
+        cautions_on_page(study_cautions(review)),
         kit.columns(
             _preview(study, review),
             kit.stack(_counts(totals, data, form), _left_out(study, data)),
@@ -81,7 +81,7 @@ def _no_crashes(review: Review, form: Form) -> Component:
             title="Crash records are needed",
         )
     ends = [
-        form.number(["fars_year", end], label, year, w=100, unit="whole")
+        form.number(["fars_year", end], label, year, w=100, unit="year")
         for end, (label, year) in enumerate(zip(("First year", "Last year"), years, strict=True))
     ]
     return kit.card(

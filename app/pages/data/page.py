@@ -14,13 +14,16 @@ from ...server.guard import callback, can, route
 from ...server.upload_box import upload_box, uploaded
 from ...store.runs import missing_inputs
 from ...store.study import Study, slug
-from ...study.earlier_answers import answer_as_before, remember_answers
+from ...study.earlier_answers import remember_answers
 from ...study.inputs import input_files
 from ...study.inputs.input_edits import apply_edit, stored_choice
+from ...study.inputs.uploads import add_uploads
+from ...study.inputs.year_shares import with_shares_tied
 from ...study.readers import prepare_reader
 from ...ui import kit
 from ...ui.navigation import Visit, page_href
 from ...ui.shown_values import ShownValues, require_shown
+from . import rivals
 from .controls import ACTION, FIELD, Entry, Form, plain
 from .files import file_cards
 from .overview import overview
@@ -42,6 +45,7 @@ def layout(visit: Visit) -> Component:
         "Data",
         upload_box("data-upload", visit.study, label=label, hint=_HINT),
         html.Div(id="data-complaints"),
+        rivals.slot(),
         html.Div(
             kit.loading(html.Div(kit.card(kit.working("Reading the files")), id="data-body")),
             className="data-body",
@@ -72,18 +76,22 @@ def draw(study: Study, _saved: Any) -> Any:
 @callback(
     Output("data-saved", "data"),
     Output("data-complaints", "children"),
+    Output(rivals.WAITING, "data"),
     Input("data-upload", "data"),
+    State(rivals.WAITING, "data"),
     role="edit",
     prevent_initial_call=True,
 )
-def add(study: Study, drop: dict[str, Any] | None) -> Any:
+def add(study: Study, drop: dict[str, Any] | None, waiting: list[Any]) -> Any:
     paths = uploaded(study, drop)
     if not paths:
         return no_update
-    saved, complaints = input_files.add_uploads(study, paths)
-    answer_as_before(study, paths)
+    added = add_uploads(study, paths)
+    for note in added.notes:
+        kit.toast(note, "info")
     kit.refresh_banner()
-    return saved, kit.notices(complaints, "error", "Not added")
+    complaints = kit.notices(added.complaints, "error", "Not added")
+    return study.read_settings()[1], complaints, [*waiting, *rivals.stored(added.rivals)]
 
 
 @callback(
@@ -109,6 +117,11 @@ def edit(
     if not edits or not can(study, "edit"):
         return no_update
 
+    edits = [
+        (field, entry, kit.amount(field, value, entry["unit"]) if entry["unit"] else value)
+        for field, entry, value in edits
+    ]
+
     def edited(inputs: Inputs) -> Inputs:
         for field, entry, value in edits:
             if (stored := stored_choice(inputs, entry["edit"])) not in (entry["stored"], value):
@@ -119,6 +132,10 @@ def edit(
 
     if any(entry["edit"][0] == "remove" for _, entry, _ in edits):
         remember_answers(study)
+        shown = study.settings
+        study.save_settings(
+            shown.changed(inputs=with_shares_tied(study, shown.inputs)), shown=shown
+        )
     saved = study.change_settings(lambda settings: settings.changed(inputs=edited(settings.inputs)))
     kit.refresh_banner()
     return saved

@@ -3,8 +3,8 @@
 from dash.development.base_component import Component
 
 from ....models.schema.summary import RowAccount
-from ...store.personal import WITHHELD
 from ...store.study import Study
+from ...store.views import WITHHELD
 from ...ui import kit, tables
 
 

@@ -16,7 +16,7 @@ _BLOCK_HOURS = 3
 _BLOCKS = ("12–3 am", "3–6", "6–9", "9–12", "12–3 pm", "3–6", "6–9", "9–12")
 
 
-def cards(findings: Findings, crashes: pd.DataFrame) -> Component:
+def cards(findings: Findings, by_time: pd.Series) -> Component:
     """Return a card for each breakdown that the records can fill."""
     by_type = dict(sorted(findings.by_crash_type.items(), key=lambda item: -item[1]))
     has_types = set(by_type) != {UNKNOWN}
@@ -26,7 +26,7 @@ def cards(findings: Findings, crashes: pd.DataFrame) -> Component:
         if has_types
         else _bars("By mode", findings.by_mode, MODE_LABELS),
         _bars("By light", findings.by_light, LIGHTS),
-        _week(crashes),
+        _week(by_time, findings.crashes),
     ]
     return kit.columns(*(card for card in found if card is not None), min_width=440)
 
@@ -43,17 +43,17 @@ def _bars(title: str, counts: Mapping[str, int], labels: Mapping[str, str]) -> C
     return kit.card(html.Dl(lines, className="diagnosis-bars"), title=title)
 
 
-def _week(crashes: pd.DataFrame) -> Component | None:
-    timed = crashes[crashes["hour"].notna() & (crashes["weekday"] != UNKNOWN)]
-    if timed.empty:
+def _week(by_time: pd.Series, crashes: int) -> Component | None:
+    if by_time.empty:
         return None
-    counts = timed.groupby(["weekday", timed["hour"] // _BLOCK_HOURS]).size().to_dict()
+    day, hour = (by_time.index.get_level_values(level) for level in ("weekday", "hour"))
+    counts = by_time.groupby([day, hour // _BLOCK_HOURS]).sum().to_dict()
     most = max(counts.values())
     rows = [html.Tr([html.Td(), *(html.Th(block, scope="col") for block in _BLOCKS)])]
     for day, label in WEEKDAYS.items():
         cells = [_cell(counts.get((day, block), 0), most) for block in range(len(_BLOCKS))]
         rows.append(html.Tr([html.Th(label[:3], scope="row"), *cells]))
-    untimed = len(crashes) - len(timed)
+    untimed = crashes - by_time.sum()
     return kit.card(
         html.Table(html.Tbody(rows), className="diagnosis-week"),
         kit.note(f"Not shown: {count(untimed, 'crash')} with no time.") if untimed else None,

@@ -55,7 +55,9 @@ def view(visit: Visit, place: Place) -> Component:
                 [_diagram_card(visit, place), _map_card(visit, place, crashes)],
                 className="diagnosis-drawings",
             ),
-            breakdowns.cards(findings, crashes) if len(crashes) >= _LEAST_CHARTED else None,
+            breakdowns.cards(findings, places_of(study).by_weekday_and_hour(place))
+            if len(crashes) >= _LEAST_CHARTED
+            else None,
             _list_card(visit, crashes),
         ]
     if findings.needs:
@@ -182,8 +184,10 @@ def _list_card(visit: Visit, crashes: pd.DataFrame) -> Component:
     ).dropna(axis=1, how="all")
     narrow = {"Date": 90, "Day": 70, "Hour": 70, "Severity": 125, "Heading": 90, "Surface": 105}
     columns = [Column(name, name, width=narrow.get(name)) for name in table.columns]
-    table = table.fillna(MISSING).assign(row=layer["row"], crash=listed.index)
-    columns.append(Column("row", "Row in file", "rank", 100, "Its first row in the crash file"))
+    table = table.fillna(MISSING).assign(crash=listed.index)
+    if layer["row"].notna().any():
+        table["row"] = layer["row"]
+        columns.append(Column("row", "Row in file", "rank", 100, "Its first row in the crash file"))
     height = min(360, 40 + 34 * len(table))
     grid = tables.grid(
         record.GRID,

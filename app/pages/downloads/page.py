@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 from flask import Response, request, send_file
 
-from ...exports.catalogue import SUMMARY, study_sheets
+from ...exports.catalogue import HOLDS_PERSONAL, SUMMARY, study_sheets
 from ...exports.sheets import Sheet, dictionary_table
 from ...exports.site.build import NOT_PUBLIC, what_is_public
 from ...jobs import queue
@@ -28,7 +28,7 @@ from ...ui.navigation import Visit
 from . import report_options, source_columns
 
 JOB = "report"
-TABLE = "downloads-table"
+TABLE, _LEAVE_OUT = "downloads-table", "downloads-leave-out"
 _PUBLIC = "downloads-public"
 _POLL_MS = 600
 _TITLES = {"hin": "High Injury Network"}
@@ -54,7 +54,7 @@ def layout(visit: Visit) -> Component:
         "Downloads",
         _report_card(visit, job),
         _site_card(study, job),
-        _data_card(sheets, job),
+        _data_card(study, sheets, job),
         source_columns.card() if visit.can_edit else None,
         kit.card(_contents(sheets), _dictionary(sheets), title="What the data files hold"),
         lead="Every file has the same numbers as these pages, at today's costs.",
@@ -132,7 +132,7 @@ def _site_card(study: Study, job: Job | None) -> Component:
     )
 
 
-def _data_card(sheets: list[Sheet], job: Job | None) -> Component:
+def _data_card(study: Study, sheets: list[Sheet], job: Job | None) -> Component:
     options: Any = [
         {"value": ALL_TABLES, "label": "All tables"},
         *({"value": sheet.name, "label": _title(sheet)} for sheet in sheets),
@@ -142,11 +142,18 @@ def _data_card(sheets: list[Sheet], job: Job | None) -> Component:
         for name, one in FORMATS.items()
         if one.write
     ]
+    personal = dmc.Checkbox(
+        id=_LEAVE_OUT,
+        label="Leave out report numbers and personal details",
+        description=HOLDS_PERSONAL if study.shows_personal else "",
+        checked=False,
+    )
     return kit.card(
         kit.row(
             dmc.Select(id=TABLE, label="What to include", data=options, value=ALL_TABLES, w=260),
             kit.note("“All tables” includes each crash's place. Check before you publish it."),
         ),
+        html.Div(personal, hidden=not study.shows_personal),
         html.Div(choices, className="downloads-formats"),
         title="Data for GIS and spreadsheets",
     )
@@ -187,9 +194,12 @@ def _dictionary(sheets: list[Sheet]) -> Component:
 
 def _fetch(study: Study, download: Download) -> tuple[Component, dict[str, Any]]:
     """Return a finished file's link, and what makes the browser follow it."""
-    address = study_url(study, f"downloads/{download.format}?table={download.table}")
+    query = f"table={download.table}" + ("" if download.personal else "&personal=no")
+    address = study_url(study, f"downloads/{download.format}?{query}")
     link = html.A(download.name(study), href=address, download="")
-    return kit.note(["Ready: ", link]), {"href": address, "nonce": uuid4().hex}
+    return kit.note(
+        ["Ready: ", link, " It holds report numbers." if download.holds_personal(study) else ""]
+    ), {"href": address, "nonce": uuid4().hex}
 
 
 @callback(
@@ -198,17 +208,27 @@ def _fetch(study: Study, download: Download) -> tuple[Component, dict[str, Any]]
     Input(report_options.SAVED, "data"),
     State(_id("make", MATCH), "id"),
     State(TABLE, "value"),
+    State(_LEAVE_OUT, "checked"),
+    *report_options.SHOWN,
     role="view",
     prevent_initial_call=True,
 )
 def start(
-    study: Study, clicks: int | None, _saved: str | None, button: Any, table: str | None
+    study: Study,
+    clicks: int | None,
+    _saved: str | None,
+    button: Any,
+    table: str | None,
+    leave_out: bool | None,
+    *_shown: Any,
 ) -> dict[str, Any]:
     if not clicks or not any(name.endswith(".n_clicks") for name in ctx.triggered_prop_ids):
         raise PreventUpdate
     format = button["format"]
-    table = ALL_TABLES if format in (REPORT, WORD, SITE) else table or ALL_TABLES
-    download = Download(format, table, filter_of(study).text)
+    if format in (REPORT, WORD, SITE):
+        report_options.require_as_shown(study)
+        table, leave_out = ALL_TABLES, False
+    download = Download(format, table or ALL_TABLES, filter_of(study).text, personal=not leave_out)
     made = download.path(study, edition(study)).is_file()
     job = None if made else queue.submit(study, JOB, download, owner_id())
     return {"download": asdict(download), "job": job and job.id, "clicks": clicks}
@@ -262,7 +282,8 @@ clientside(
 
 @route("downloads/<format>", role="view")
 def send(study: Study, format: str) -> Response:
-    download = Download(format, request.args.get("table", ALL_TABLES), filter_of(study).text)
+    table, personal = request.args.get("table", ALL_TABLES), request.args.get("personal") != "no"
+    download = Download(format, table, filter_of(study).text, personal)
     path = download.path(study, edition(study))
     if not path.is_file():
         raise NotFoundError("The study has changed. Make the file again on the Downloads page.")

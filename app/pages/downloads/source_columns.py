@@ -23,8 +23,8 @@ _ROUTE = "crashes-with-columns.csv"
 def card() -> Component:
     return kit.card(
         html.P(
-            "The files above leave out report numbers and other columns that may name people."
-            " Here you can add those that you need to the table of crashes."
+            "The files above leave out the crash files' other columns, which may name people. Here "
+            "you can add those that you need to the table of crashes, with its report numbers."
         ),
         html.Div(kit.button("Choose columns", _OPEN, "secondary"), id=_FORM, className="sr-stack"),
         title="Crashes with your own columns",

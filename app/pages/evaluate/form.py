@@ -20,6 +20,7 @@ from ...store.study import Study
 from ...study.evaluations import EvaluationRequest, mean_crash_cost
 from ...study.readers import limited
 from ...ui import kit, pickers
+from ...ui.amounts import Unit
 from . import picks, places
 from .fields import KEPT, earlier_choice
 
@@ -43,6 +44,9 @@ def _select(name: str, label: str, options: dict[str, str], width: int = 190) ->
     )
 
 
+_UNITS: dict[str, Unit] = {"criterion": "number", "months": "whole", "cost": "dollars"}
+
+
 def _text(name: str, label: str, example: str, width: int = 190) -> Component:
     return kit.text_field(f"evaluate-{name}", label, placeholder=example, w=width)
 
@@ -53,8 +57,10 @@ def _column(name: str, label: str, otherwise: str) -> Component:
     )
 
 
-def _number(name: str, label: str, otherwise: str, unit: str = "number") -> Component:
-    return kit.number_field(f"evaluate-{name}", label, unit=unit, placeholder=otherwise, w=220)
+def _number(name: str, label: str, otherwise: str) -> Component:
+    return kit.number_field(
+        f"evaluate-{name}", label, unit=_UNITS[name], placeholder=otherwise, w=220
+    )
 
 
 def form(study: Study) -> Component:
@@ -129,7 +135,7 @@ def form(study: Study) -> Component:
                 _number(
                     "months", "Months of construction to leave out", "3 for places, 0 for a table"
                 ),
-                _number("cost", "Your own cost of one crash", "None", "dollars"),
+                _number("cost", "Your own cost of one crash", "None"),
                 part("evaluate-for-years", _text("years", "Years to compare", "All")),
             ),
             dmc.Switch(
@@ -219,6 +225,7 @@ def request_of(
     """Return the evaluation that the form's values ask for."""
     values = {k: v.strip() if isinstance(v, str) else v for k, v in values.items()}
     values = {k: None if v == "" else v for k, v in values.items()}
+    values |= {k: kit.amount(f"evaluate-{k}", values[k], unit) for k, unit in _UNITS.items()}
     sites = crashes = crash_crs = None
     files, drawn = [], []
     choices = {

@@ -26,9 +26,10 @@ from ...study.adopted import (
 from ...study.saved_hins import Adoption, saved_hins
 from ...ui import kit, pickers, tables
 from ...ui.mapping import maps
-from ...ui.navigation import Visit, page_href
+from ...ui.navigation import Visit
 from ...ui.tables import Column
 from .draft import Draft, opened
+from .saved import show_unless_editing
 from .views import ADDED, BOTH, OTHER
 
 JOB = "compare_networks"
@@ -162,10 +163,11 @@ def _matching(adoption: Adoption) -> list[Component | None]:
     Output("hin-import-fault", "children"),
     Input("hin-import", "data"),
     State("hin-mode", "value"),
+    State("hin-draft", "data"),
     role="edit",
     prevent_initial_call=True,
 )
-def take_file(study: Study, drop: dict[str, Any] | None, mode: str) -> Component | None:
+def take_file(study: Study, drop: dict[str, Any] | None, mode: str, draft: Any) -> Component | None:
     paths = uploaded_layers(study, drop)
     try:
         if len(paths) != 1:
@@ -177,7 +179,7 @@ def take_file(study: Study, drop: dict[str, Any] | None, mode: str) -> Component
         # The network is kept as streets, so the file is not needed again.
         study.discard_inputs(paths)
     kit.toast("Imported. To use it for projects and reports, choose Use on the Saved tab.")
-    kit.go_to(page_href(study.id, "hin", network=key, tab="adopted"))
+    show_unless_editing(study, draft, key, tab="adopted")
     return None
 
 

@@ -1,6 +1,6 @@
 """The network that the High Injury Network page is showing, saved or not."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from ....models.network.place_keys import find_corridors, place_key
@@ -32,15 +32,19 @@ class Draft:
     settings: HinSettings
     added: tuple[int, ...] = ()
     dropped: tuple[int, ...] = ()
+    # That of `base` when it was opened.
+    revision: str = field(default="", compare=False)
 
     @classmethod
     def of(cls, network: ChosenHin) -> Self:
-        return cls(network.id or AUTOMATIC_KEY, network.settings, network.added, network.dropped)
+        base = network.id or AUTOMATIC_KEY
+        return cls(base, network.settings, network.added, network.dropped, network.revision)
 
     @classmethod
     def load(cls, data: dict[str, Any]) -> Self:
         added, dropped = (tuple(map(int, data[key])) for key in ("added", "dropped"))
-        return cls(str(data["base"]), HinSettings.parse(data["settings"]), added, dropped)
+        settings, revision = HinSettings.parse(data["settings"]), str(data.get("revision", ""))
+        return cls(str(data["base"]), settings, added, dropped, revision)
 
     def dump(self) -> dict[str, Any]:
         return {**vars(self), "settings": self.settings.model_dump()}
@@ -53,7 +57,7 @@ class Draft:
         if self == self.of(base):
             return base.hin
         return study.cached(
-            ("hin-draft", self),
+            ("hin-draft", self, base.revision),
             lambda: edited_hin(study, base, self.settings, added=self.added, dropped=self.dropped),
         )
 
@@ -85,10 +89,10 @@ def draft_in(study: Study, query: dict[str, str]) -> tuple[Draft, list[str]]:
     except StreetRiskError as error:
         return Draft.of(chosen_hin(study)), [f"This link's network cannot be shown. {error}"]
     edits = {}
-    for key, field in (("add", "added"), ("drop", "dropped")):
+    for key, name in (("add", "added"), ("drop", "dropped")):
         if key in query:
             keys = [text for text in query[key].split("_") if text != "none"]
-            edits[field] = tuple(find_corridors(study.results(), keys))
-            if len(edits[field]) < len(keys):
+            edits[name] = tuple(find_corridors(study.results(), keys))
+            if len(edits[name]) < len(keys):
                 notices.append(f"Some corridors that this link {key}s are no longer in the study.")
     return replace(draft, settings=rule, **edits), notices

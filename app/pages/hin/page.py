@@ -73,7 +73,7 @@ def _controls(study: Study, draft: Draft) -> Component:
 
 def _tabs(visit: Visit, draft: Draft) -> Component:
     def miles(id: str, label: str, value: float) -> Component:
-        return kit.number_field(id, label, value, step=0.05)
+        return kit.number_field(id, label, value)
 
     known = [option["value"] for option in saved.options(visit.study)]
     other = visit.query.get("compare")
@@ -195,6 +195,10 @@ _RULE_INPUTS = {
 def change_rule(study: Study, *values: Any) -> Patch:
     draft = Draft.load(values[-1])
     asked = {key: value for key, value in zip(_RULE_INPUTS, values, strict=False) if value != ""}
+    for key in asked.keys() & {"bridge_miles", "shortest_miles"}:
+        asked[key] = kit.amount(_RULE_INPUTS[key], asked[key])
+        if asked[key] is None or not 0 <= asked[key] <= 5:
+            kit.refuse(_RULE_INPUTS[key], "Enter 0 to 5 miles.")
     asked["share"] = round(asked["share"] / 100, 8)
     if asked["target"] != draft.settings.target:
         # Keep about the same network: 10% of the miles is not 10% of the crashes.

@@ -24,6 +24,7 @@ from ...study.rankings import corridor_rank, ranked
 from ...study.saved_hins import chosen_hin, ladder_of
 from ...ui import charts, kit, tables
 from ...ui.mapping import maps
+from ...ui.navigation import page_href
 from ...ui.tables import Column
 from .draft import Draft, opened
 
@@ -45,6 +46,10 @@ def summary(study: Study, draft: Draft) -> Component:
     else:
         badge = kit.badge("Not saved", "warning") if changed else kit.badge("Not in use")
         standing = [badge, f"The report uses: {chosen.name}."]
+        if changed and study.documents.writable:
+            # assets/unsaved.js keeps the changes while the user is on another page.
+            again = page_href(study.id, "hin", network=draft.base)
+            standing.append(html.A("Discard the changes", href=again, className="sr-draft"))
     crashes = MODE_CRASHES[hin.settings.mode]
     held = (
         f"{number(hin.miles)} miles in {count(len(hin.entries), 'stretch')}, with "

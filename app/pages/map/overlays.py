@@ -88,7 +88,12 @@ def _own_rows(study: Study) -> list[Component]:
         html.Div(
             [
                 layer.name,
-                kit.icon_button(f"Remove {layer.name}", {"map-remove": layer.id}, "trash"),
+                kit.icon_button(
+                    f"Remove {layer.name}",
+                    {"map-remove": layer.id},
+                    "trash",
+                    **kit.confirm(f"Delete {layer.name} from the study?"),
+                ),
             ],
             className="map-own-layer",
         )

@@ -1,9 +1,11 @@
 """The Progress page: what a new year of crashes changed."""
 
+from typing import Any
+
 import dash_mantine_components as dmc
 import numpy as np
 import plotly.graph_objects as go
-from dash import Input, Output, State, html
+from dash import Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from ....models.planning.progress import Change, Target
@@ -14,6 +16,7 @@ from ...store.study import Study
 from ...study.progress import (
     NetworkUpdate,
     StudyProgress,
+    choices_of,
     network_update,
     progress_of,
     set_baseline,
@@ -149,8 +152,11 @@ def _form(visit: Visit, progress: StudyProgress) -> Component:
     fields = kit.columns(
         year("progress-first", "Baseline's first year", progress.baseline[0].year),
         year("progress-last", "Baseline's last year", progress.baseline[-1].year),
-        kit.number_field("progress-cut", "Target cut, percent", 100 * target.cut if target else ""),
-        kit.number_field("progress-year", "By the end of", target.year if target else ""),
+        kit.number_field(
+            "progress-cut", "Target cut, percent", target and 100 * target.cut, "percent"
+        ),
+        kit.number_field("progress-year", "By the end of", target and target.year, "year"),
+        dcc.Store("progress-shown", data=choices_of(visit.study)),
         min_width=160,
     )
     kept = (
@@ -167,11 +173,13 @@ def _form(visit: Visit, progress: StudyProgress) -> Component:
     )
 
 
-def _target(cut: float | str | None, year: float | str | None) -> Target | None:
-    if cut in ("", None) and year in ("", None):
+def _target(typed_cut: str, typed_year: str) -> Target | None:
+    cut = kit.amount("progress-cut", typed_cut, "percent")
+    year = kit.amount("progress-year", typed_year, "year")
+    if cut is None and year is None:
         return None
     try:
-        return Target.model_validate({"year": year, "cut": float(str(cut)) / 100})
+        return Target.model_validate({"year": year, "cut": (cut or 0) / 100})
     except ValueError:
         raise InputError("A target needs a cut of 1 to 100 percent, and a year.") from None
 
@@ -183,6 +191,7 @@ def _target(cut: float | str | None, year: float | str | None) -> Target | None:
     State("progress-last", "value"),
     State("progress-cut", "value"),
     State("progress-year", "value"),
+    State("progress-shown", "data"),
     role="edit",
     prevent_initial_call=True,
 )
@@ -191,11 +200,12 @@ def save(
     _clicks: int,
     first: str,
     last: str,
-    cut: float | str | None,
-    year: float | str | None,
+    cut: str,
+    year: str,
+    shown: Any,
 ) -> Component | None:
     try:
-        set_baseline(study, int(first), int(last), _target(cut, year))
+        set_baseline(study, int(first), int(last), _target(cut, year), shown=shown)
     except InputError as error:
         return kit.notice(str(error), "error")
     kit.toast("Saved.")

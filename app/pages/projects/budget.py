@@ -253,6 +253,8 @@ def _with_entry(study: Study, plan: Plan, name: str, value: Any, shown_values: l
 def change_budget(study: Study, _values: Any, shown_values: list[str]) -> tuple[Any, ...]:
     for field, value in frame.changed_fields():
         name = field["name"]
+        if name in ("dollars", "reserved_share"):
+            value = kit.amount(field, value, "dollars" if name == "dollars" else "percent")
         edit = partial(_with_entry, study, name=name, value=value, shown_values=shown_values)
         try:
             plan = saved_projects.change_plan(study, edit)

@@ -21,11 +21,12 @@ from ....models.schema.errors import InputError
 from ....models.schema.formatting import count, dollars
 from ....models.schema.vocabulary import CLASSES, MODE_LABELS, MODES, SEVERITIES, SEVERITY_LABELS
 from ...server.guard import callback
-from ...store.documents import CONFLICT
 from ...store.errors import ConflictError
+from ...store.merging import CONFLICT
 from ...store.study import Study
 from ...study.saved_projects import change_plan, read_plan
 from ...ui import kit, tables
+from ...ui.amounts import Unit
 from ...ui.navigation import Visit, page_href
 from ...ui.tables import Column
 from . import frame
@@ -81,6 +82,13 @@ _ABOUT = (
     " from a transcription of FHWA's 2021 booklet: check them against what your funder accepts."
     " Costs are rough placeholders, from no agency's price list."
 )
+
+
+_AMOUNTS: dict[str, Unit] = {
+    **dict.fromkeys(("cmf", "cmf_low", "cmf_high", "covers_miles"), "number"),
+    **dict.fromkeys(("lanes", "life_years"), "whole"),
+    "cost": "dollars",
+}
 
 
 def _field(name: Any, prop: str = "value") -> dict[str, Any]:
@@ -140,7 +148,7 @@ def _form(visit: Visit, plan: Plan, measure: Countermeasure | None) -> Component
         return kind(id=_field(name), label=_LABELS[name], value=value, **props)
 
     def number(name: str) -> Component:
-        return kit.number_field(_field(name), _LABELS[name], values.get(name))
+        return kit.number_field(_field(name), _LABELS[name], values.get(name), _AMOUNTS[name])
 
     def options(labels: Any, keys: Any) -> list[dict[str, str]]:
         return [{"value": key, "label": labels[key]} for key in keys]
@@ -154,7 +162,9 @@ def _form(visit: Visit, plan: Plan, measure: Countermeasure | None) -> Component
     buttons = [
         kit.button("Save", _SAVE),
         kit.link_button("Cancel", visit.href("projects", view="catalogue"), "secondary"),
-        kit.button(remove, _REMOVE, "quiet") if measure in plan.countermeasures else None,
+        kit.button(remove, _REMOVE, "quiet", **kit.confirm("Discard your entry?"))
+        if measure in plan.countermeasures
+        else None,
     ]
     return kit.card(
         kit.columns(field(kit.text_field, "name"), field(kit.text_field, "source"), min_width=280),
@@ -226,6 +236,8 @@ def save_entry(
     values = {
         f["id"]["name"]: f["value"] for f in fields if frame.entered(f.get("value")) is not None
     }
+    for name in values.keys() & _AMOUNTS:
+        values[name] = kit.amount(_field(name), values[name], _AMOUNTS[name])
     try:
         not_shown = old.model_dump(include={"family", "helps_with"}) if old else {}
         measure = Countermeasure.parse({**values, **not_shown, "key": key})

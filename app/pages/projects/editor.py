@@ -18,6 +18,7 @@ from ...server.guard import callback, notify
 from ...store.study import Study
 from ...study.saved_projects import appraisals, appraiser, change_plan, read_plan
 from ...ui import kit
+from ...ui.amounts import Unit, amount_text, read_amount
 from ...ui.mapping import maps
 from ...ui.navigation import Visit, page_href
 from ...ui.shown_values import require_shown
@@ -29,6 +30,11 @@ MAP = maps.Map("projects-editor")
 _COPY, _DELETE, _DIALOG, _CONFIRM = (
     f"projects-{part}" for part in ("copy", "delete", "delete-dialog", "delete-confirm")
 )
+_UNITS: dict[str, Unit] = {
+    "construction_cost": "dollars",
+    "yearly_upkeep": "dollars",
+    "life_years": "whole",
+}
 _RULES = {
     "name": "A name needs 1 to 200 characters.",
     "construction_cost": "Enter $1 or more.",
@@ -56,11 +62,11 @@ def view(visit: Visit, plan: Plan) -> Component:
         " serious. Below are expected values, with 90% intervals."
     )
     costs = [
-        kit.number_field(_field(name), label, getattr(project, name), unit, readOnly=locked)
-        for name, label, unit in (
-            ("construction_cost", "Construction", "dollars"),
-            ("yearly_upkeep", "Upkeep a year", "dollars"),
-            ("life_years", "Life, in years", "number"),
+        kit.number_field(_field(name), label, getattr(project, name), _UNITS[name], readOnly=locked)
+        for name, label in (
+            ("construction_cost", "Construction"),
+            ("yearly_upkeep", "Upkeep a year"),
+            ("life_years", "Life, in years"),
         )
     ]
     panel = [
@@ -137,9 +143,12 @@ def save_field(study: Study, _values: Any, project_id: str, shown_values: list[s
     changes = {}
     for field, value in frame.changed_fields():
         name = field["name"]
-        change = {name: value if name == "group" else frame.entered(value)}
         try:
+            typed = read_amount(value, _UNITS[name]) if name in _UNITS else frame.entered(value)
+            change = {name: value if name == "group" else typed}
             project.changed(**change)
+        except ValueError as error:
+            set_props(field, {"error": f"Not saved. {error}"})
         except InputError:
             set_props(field, {"error": f"Not saved. {_RULES[name]}"})
         else:
@@ -167,7 +176,7 @@ def fill_placeholders(study: Study, clicks: int, project_id: str) -> None:
     project = edit_project(study, project_id, with_placeholders).project
     for name in _COSTS:
         if getattr(project, name) is not None:
-            set_props(_field(name), {"value": getattr(project, name)})
+            set_props(_field(name), {"value": amount_text(getattr(project, name), _UNITS[name])})
     if project.construction_cost is None:
         notify("The catalogue has no placeholder cost for these treatments here.")
 

@@ -115,14 +115,15 @@ def _edited(key: str, **changes: Any) -> Callable[[Project], Project]:
     return edit
 
 
-def _with_share(
-    key: str, share: float | None, shown_values: list[str]
+def _with_entry(
+    key: str, part: str, value: float | None, shown_values: list[str]
 ) -> Callable[[Project], Project]:
     def edit(project: Project) -> Project:
         for old in project.treatments:
             if old.countermeasure.key == key:
-                require_shown(shown_values, _part("share", key), frame.as_percent(old.share))
-        return _edited(key, share=share)(project)
+                stored = frame.as_percent(old.share) if part == "share" else old.units
+                require_shown(shown_values, _part(part, key), stored)
+        return _edited(key, **{part: value})(project)
 
     return edit
 
@@ -192,13 +193,14 @@ def change_treatment(
         elif part == "confirm":
             edit_project(study, project_id, _edited(key, street_confirmed=bool(value)))
         elif part == "units":
+            value = kit.amount(field, value, "whole")
             valid = value in range(1, MOST_UNITS + 1)
             set_props(field, {"error": None if valid else f"Not saved. Enter 1 to {MOST_UNITS}."})
             if valid:
-                edit_project(study, project_id, _edited(key, units=value))
+                edit_project(study, project_id, _with_entry(key, "units", value, shown_values))
         elif part == "share":
-            share = frame.as_share(value)
+            share = frame.as_share(kit.amount(field, value, "percent"))
             valid = share is None or 0 <= share <= 1
             set_props(field, {"error": None if valid else "Not saved. Enter 0 to 100."})
             if valid:
-                edit_project(study, project_id, _with_share(key, share, shown_values))
+                edit_project(study, project_id, _with_entry(key, "share", share, shown_values))

@@ -12,6 +12,7 @@ from ....models.schema.formatting import count
 from ....models.schema.vocabulary import SEVERITY_LABELS
 from ...server.guard import callback
 from ...store.study import Study
+from ...store.views import WITHHELD
 from ...study.rankings import named
 from ...study.review import doubts
 from ...study.review.corrections import Listed, listed_corrections, undo_correction
@@ -38,6 +39,7 @@ _STATES = {
     "applied": ("Applied", "success"),
     "waiting": ("At the next run", "info"),
     "lapsed": ("No longer applies", "warning"),
+    "replaced": ("Replaced", "info"),
 }
 _NO_KEYS = "These results are from an earlier release. Run the analysis again to correct crashes."
 
@@ -49,8 +51,10 @@ def _grid(id: str, columns: list[Column], label: str) -> Component:
 
 def layout(visit: Visit) -> Component:
     study, tab = visit.study, visit.query.get("tab")
+    if not study.shows_personal:
+        return kit.page("Review", kit.notice(WITHHELD))
     view = dmc.Select(id="review-view", value=doubts.TO_CHECK, data=[], **kit.aria(label="Show"))
-    hint = "Street or crash id" if study.shows_personal else "Street"
+    hint = "Street or crash id"
     panels = {
         "crashes": [
             kit.notice(_NO_KEYS) if visit.can_edit and not doubts.has_keys(visit.results) else None,

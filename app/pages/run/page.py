@@ -8,6 +8,7 @@ from dash import Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 
 from ....models.schema.formatting import count, listing, number, percent, year_span
+from ....models.schema.summary import cautions_in
 from ...jobs import queue
 from ...jobs.records import Job
 from ...server.guard import callback, can
@@ -145,7 +146,7 @@ def _outcome(study: Study) -> Component | None:
         ),
         kit.row(kit.link_button("See the map", page_href(study.id, "map"), icon="map")),
         kit.folded(f"Why {missed} could not be used", reasons, open=True) if left_out else None,
-        kit.notices(summary["notices"], "info", "Worth knowing"),
+        kit.cautions(cautions_in(summary)),
     )
 
 
@@ -154,7 +155,10 @@ def _plan(study: Study) -> Component:
     inputs = settings.inputs
 
     def names(*sources: Any) -> str:
-        return listing([PurePosixPath(source.path).name for source in sources if source]) or "None"
+        paths = [source.path for source in sources if source]
+        if paths and not study.shows_personal:
+            return count(len(set(paths)), "file")
+        return listing([PurePosixPath(path).name for path in paths]) or "None"
 
     plan = {
         "Crash records": names(*inputs.crashes),

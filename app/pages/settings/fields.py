@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from ....models.schema.settings import Settings
 from ....models.schema.vocabulary import SEVERITIES, SEVERITY_LABELS
+from ...ui.amounts import Unit, amount_text, read_amount
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +18,7 @@ class Field:
 
     path: str
     label: str
-    kind: Literal["number", "whole", "dollars", "percent", "switch", "choice"] = "number"
+    kind: Unit | Literal["switch", "choice"] = "number"
     hint: str = ""
     options: Mapping[str, str] | None = None
 
@@ -26,7 +27,7 @@ class Field:
         return "settings-" + self.path.replace(".", "-")
 
 
-YEARS = (Field("years.0", "First year", "whole"), Field("years.1", "Last year", "whole"))
+YEARS = (Field("years.0", "First year", "year"), Field("years.1", "Last year", "year"))
 PRICES = tuple(
     Field(f"costs.per_crash.{s}", f"{SEVERITY_LABELS[s]} ({s})", "dollars") for s in SEVERITIES
 )
@@ -114,32 +115,39 @@ def form_values(settings: Settings) -> dict[Field, Any]:
     for field in FIELDS[len(YEARS) :]:
         value: Any = reduce(getattr, field.path.split("."), settings)
         values[field] = round(value * 100, 10) if field.kind == "percent" else value
-    return values
+    return {
+        field: value if field.kind in ("switch", "choice") else amount_text(value, field.kind)
+        for field, value in values.items()
+    }
 
 
 def read_form(
     settings: Settings, values: Mapping[Field, Any]
 ) -> tuple[Settings | None, dict[Field, str]]:
     """Return the settings with the form's values in them, or else what is wrong with each."""
-    data = settings.model_dump()
-    years = [values[field] for field in YEARS]
-    data["years"] = None if all(year in ("", None) for year in years) else years
-    for field in FIELDS[len(YEARS) :]:
+    data, read, faults = settings.model_dump(), {}, {}
+    for field in FIELDS:
+        try:
+            read[field] = _stored(field, values[field])
+        except ValueError as error:
+            faults[field] = str(error)
+    years = [read.get(field) for field in YEARS]
+    data["years"] = None if years == [None, None] else years
+    for field in read.keys() - YEARS:
         *levels, name = field.path.split(".")
-        reduce(dict.__getitem__, levels, data)[name] = _stored(field, values[field])
+        reduce(dict.__getitem__, levels, data)[name] = read[field]
     try:
-        return Settings.model_validate(data), {}
+        checked = Settings.model_validate(data)
     except ValidationError as error:
-        return None, dict(map(_fault, error.errors()))
+        return None, dict(map(_fault, error.errors())) | faults
+    return (None, faults) if faults else (checked, {})
 
 
 def _stored(field: Field, value: Any) -> Any:
-    if field.kind != "percent":
+    if field.kind == "switch" or field.kind == "choice":
         return value
-    try:
-        return round(float(value) / 100, 12)
-    except (TypeError, ValueError):
-        return value
+    amount = read_amount(value, field.kind)
+    return round(amount / 100, 12) if field.kind == "percent" and amount is not None else amount
 
 
 def _fault(error: Any) -> tuple[Field, str]:

@@ -8,12 +8,13 @@ from dash import ClientsideFunction, Input, Output, State, ctx, dcc, html, no_up
 from dash.development.base_component import Component
 
 from ....models.schema.formatting import count, year_span
-from ....models.schema.settings import COST_TABLES, Settings
+from ....models.schema.settings import COST_TABLES, BySeverity, Settings
 from ...jobs import queue
 from ...server.guard import callback, clientside
 from ...store.errors import ConflictError
 from ...store.study import Study
 from ...ui import kit
+from ...ui.amounts import amount_text
 from ...ui.navigation import Visit, page_href
 from . import fields
 from .fields import FIELDS, Field, form_values, read_form
@@ -34,17 +35,21 @@ def _input(field: Field, value: Any, disabled: bool) -> Component:
     }
     if field.kind == "switch":
         return dmc.Switch(checked=value, **common)
-    if field.options:
-        data: Any = [{"value": key, "label": text} for key, text in field.options.items()]
+    if field.kind == "choice":
+        data: Any = [{"value": key, "label": text} for key, text in (field.options or {}).items()]
         return dmc.Select(value=value, data=data, **common)
     blank = "All" if field in fields.YEARS else None
     return kit.number_field(value=value, unit=field.kind, placeholder=blank, **common)
 
 
+def _as_shown(prices: BySeverity) -> list[str]:
+    return [amount_text(price, "dollars") for price in prices.ordered()]
+
+
 def _table_of(values: Mapping[Field, Any]) -> str:
     prices = [values[field] for field in fields.PRICES]
     return next(
-        (name for name, table in COST_TABLES.items() if table.ordered() == prices), OWN_COSTS
+        (name for name, table in COST_TABLES.items() if _as_shown(table) == prices), OWN_COSTS
     )
 
 
@@ -56,7 +61,7 @@ def _years_note(study: Study) -> str:
 
 
 def layout(visit: Visit) -> Component:
-    settings, revision = visit.study.read_settings()
+    settings = visit.study.settings
     values, locked = form_values(settings), not visit.can_edit
 
     def inputs(*group: Field, width: int = 150) -> Component:
@@ -114,17 +119,19 @@ def layout(visit: Visit) -> Component:
         advanced,
         html.Div(id="settings-conflict"),
         _save_bar(visit),
-        dcc.Store("settings-saved", data=_saved(settings, revision)),
+        dcc.Store("settings-saved", data=_saved(settings)),
         dcc.Store(
             "settings-cost-tables",
-            data={"own": OWN_COSTS, "published": {n: t.ordered() for n, t in COST_TABLES.items()}},
+            data={"own": OWN_COSTS, "published": {n: _as_shown(t) for n, t in COST_TABLES.items()}},
         ),
         lead="The defaults suit most cities.",
     )
 
 
-def _saved(settings: Settings, revision: str) -> dict[str, Any]:
-    return {"revision": revision, "values": [form_values(settings)[field] for field in FIELDS]}
+def _saved(settings: Settings) -> dict[str, Any]:
+    """`queried` will hold prices that the user has been asked about."""
+    values = form_values(settings)
+    return {"values": [values[field] for field in FIELDS], "queried": None}
 
 
 def _save_bar(visit: Visit) -> Component:
@@ -156,15 +163,24 @@ def restore_defaults(study: Study, clicks: int | None) -> None:
     prevent_initial_call=True,
 )
 def save(study: Study, _save: int, _run: int, saved: Any, *values: Any) -> Sequence[Any]:
-    settings, faults = read_form(study.settings, dict(zip(FIELDS, values, strict=True)))
+    stored = study.settings
+    shown = read_form(stored, dict(zip(FIELDS, saved["values"], strict=True)))[0] or stored
+    settings, faults = read_form(stored, dict(zip(FIELDS, values, strict=True)))
     for field in FIELDS:
         set_props(field.id, {"error": faults.get(field)})
     if settings is None:
         names = ", ".join(field.label.split(",")[0].lower() for field in faults)
         kit.toast(f"Not saved. Correct {count(len(faults), 'setting')}: {names}.", "warning")
         return no_update, None
+    prices, doubt = settings.costs.per_crash, settings.costs.doubt
+    if doubt and prices != shown.costs.per_crash and saved["queried"] != prices.ordered():
+        question = f"{doubt} If that is what you mean, press Save again."
+        kit.toast(f"Not saved yet. {question}", "warning")
+        return saved | {"queried": prices.ordered()}, kit.notice(
+            question, "warning", "Check the prices"
+        )
     try:
-        revision = study.save_settings(settings, revision=saved["revision"])
+        study.save_settings(settings, shown=shown)
     except ConflictError as error:
         again = kit.link_button("Load the latest", page_href(study.id, "settings"), "secondary")
         kit.toast("Not saved.", "warning")
@@ -176,7 +192,12 @@ def save(study: Study, _save: int, _run: int, saved: Any, *values: Any) -> Seque
         applied = study.has_results and not study.stale_reasons()
         kit.toast("Saved. The results are up to date." if applied else "Saved.")
         kit.refresh_banner()
-    return _saved(settings, revision), None
+    # Amounts as they were read, and whatever another window saved meanwhile.
+    now = study.settings
+    for (field, value), typed in zip(form_values(now).items(), values, strict=True):
+        if value != typed:
+            set_props(field.id, {_property(field): value})
+    return _saved(now), None
 
 
 clientside(

@@ -8,8 +8,8 @@ from dash.development.base_component import Component
 
 from ....models.schema.settings import Settings
 from ...server.guard import callback, clientside, library, open_study, owner_id
-from ...store.documents import CONFLICT
 from ...store.errors import ConflictError
+from ...store.merging import CONFLICT
 from ...store.study import Study
 from ...ui import kit
 from ...ui.navigation import page_href

@@ -16,12 +16,13 @@ from ....models.intake.transit.ridership import read_ridership
 from ....models.intake.transit.stops import read_places, stops_and_routes
 from ....models.intake.transit.stops_data import Reading
 from ....models.schema.errors import InputError, StreetRiskError
+from ....models.schema.formatting import listing
 from ....models.schema.inputs import Source
 from ....models.schema.settings import Settings
 from ...server.guard import callback, can
 from ...server.upload_box import upload_box, uploaded, uploaded_layers
-from ...store.documents import CONFLICT
 from ...store.errors import ConflictError
+from ...store.merging import CONFLICT
 from ...store.study import Study
 from ...study.readers import limited
 from ...study.transit import try_transit_files
@@ -47,12 +48,15 @@ _ROLES = {
 
 def files_panel(study: Study) -> Component:
     """Return the drop zones, and how each file is read."""
+    if not study.shows_personal:
+        return kit.note("The transit files are not shared with viewers.")
     files = _saved(study.settings)
     places = upload_box(
         PLACES,
         study,
         label="Drop a GTFS zip, or a file of stops or routes",
         hint="Points or lines: shapefile, GeoPackage, GeoJSON, CSV or Excel.",
+        confirm=_replacing(files["stops"], files["routes"]),
     )
     riders = upload_box(
         RIDERS,
@@ -60,6 +64,7 @@ def files_panel(study: Study) -> Component:
         label="Drop ridership (optional)",
         hint="CSV or Excel: a stop or route, and its boardings, on each row.",
         multiple=False,
+        confirm=_replacing(files["ridership"]),
     )
     return kit.stack(
         kit.columns(places, riders, min_width=300),
@@ -67,6 +72,11 @@ def files_panel(study: Study) -> Component:
         dcc.Store(DRAFT, data=_dump(files)),
         dcc.Store(_OPENED, data=_mark(files)),
     )
+
+
+def _replacing(*sources: Source | None) -> str:
+    names = listing(list({PurePath(source.path).name: None for source in sources if source}))
+    return names and f"A file of the same kind takes the place of {names}, which is then deleted."
 
 
 def _saved(settings: Settings) -> Files:
@@ -155,7 +165,13 @@ def _form(study: Study, files: Files, error: StreetRiskError | None = None) -> l
         choices |= bool(fields)
         top = [
             html.Span([html.Strong(f"{title}: "), file]),
-            kit.icon_button(f"Remove {file}", remove, "trash", disabled=locked),
+            kit.icon_button(
+                f"Remove {file}",
+                remove,
+                "trash",
+                disabled=locked,
+                **kit.confirm(_removal(files, name)),
+            ),
         ]
         parts.append(
             html.Div(
@@ -164,6 +180,13 @@ def _form(study: Study, files: Files, error: StreetRiskError | None = None) -> l
         )
     apply = kit.button("Use these choices", APPLY, "secondary", disabled=locked)
     return [*parts, html.Div(apply, hidden=not choices)]
+
+
+def _removal(files: Files, name: str) -> str:
+    """Ridership goes with the last file of stops or routes."""
+    is_last = name != "ridership" and not (files["stops"] and files["routes"])
+    going = [files[name], files["ridership"] if is_last else None]
+    return f"Delete {listing([PurePath(one.path).name for one in going if one])} from the study?"
 
 
 def _save(study: Study, files: Files, opened: str) -> None:

@@ -89,9 +89,10 @@ def layout(visit: Visit) -> Component:
         ),
         kit.help_tip("the ranking", _HOW),
     ]
-    notes = f" ({len(ranking.notices)} to note)" if ranking.notices else ""
+    to_note = [caution for caution in ranking.cautions if caution.level != "routine"]
+    notes = f" ({len(to_note)} to note)" if to_note else ""
     files = kit.dialog(
-        DIALOG, "Transit files", kit.notices(ranking.notices), files_panel(study), size=820
+        DIALOG, "Transit files", kit.cautions(ranking.cautions), files_panel(study), size=820
     )
     grid = tables.grid(
         LIST,

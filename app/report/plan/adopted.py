@@ -17,7 +17,7 @@ from ...study.adopted import (
 from ..blocks import Block, Heading, Lead, Note, Picture, Section, Table, Text
 from ..charts import INK
 from ..maps import Marks, street_map
-from ..tables import Field, frame_table, whole
+from ..tables import RECORDED, Field, frame_table
 
 TITLE = "The adopted network"
 _MOST_STRETCHES = 8
@@ -73,8 +73,7 @@ def _stretches(stretches: gpd.GeoDataFrame) -> Table:
     fields: list[Field] = [
         ("place", "Place", None),
         ("miles", "Miles", number),
-        ("observed", "Recorded\ncrashes", whole),
-        ("observed_ka", "Recorded\nfatal or\nserious", whole),
+        *RECORDED,
         ("expected_ka", "Modelled fatal\nor serious\na year", number),
     ]
     shown = stretches.head(_MOST_STRETCHES)

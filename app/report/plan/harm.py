@@ -9,7 +9,7 @@ from ....models.planning.trends import (
     crashes_by_year,
     kind_of_street,
 )
-from ....models.schema.crash_attributes import ATTRIBUTES, DARK, YES
+from ....models.schema.crash_attributes import ATTRIBUTES, DARK, ONLY_IN_TOTALS, YES
 from ....models.schema.formatting import MISSING, number, percent
 from ....models.schema.results import Results
 from ....models.schema.vocabulary import (
@@ -21,6 +21,7 @@ from ....models.schema.vocabulary import (
     SEVERITY_COLOURS,
     SEVERITY_LABELS,
     UNKNOWN,
+    USED,
 )
 from ...study.handover.figures import HeadlineFigures, rate_text
 from ..blocks import Beside, Block, Heading, Lead, Section, Table, Text
@@ -105,13 +106,17 @@ def _severity_table(counts: pd.DataFrame, heading: str, part: str = "") -> Table
 
 def factor_blocks(results: Results) -> list[Block]:
     """Return the contributing factors of each mode's worst crashes, if the files tell of any."""
-    crashes = results.used_crashes
+    crashes = results.crashes_to_total[results.crashes["status"] == USED]
     severe = crashes[crashes["severity"].isin(FATAL_OR_SERIOUS)]
     groups = [*(severe[severe["mode"] == mode] for mode in MODES), severe]
     rows = []
     for name, values, label in _FACTORS:
         told = [group[name][group[name].fillna(UNKNOWN) != UNKNOWN] for group in groups]
-        if told[-1].isin(values).any():
+        fewest = results.fewest_in_a_total if name in ONLY_IN_TOTALS else 1
+        if any(0 < len(known) < fewest for known in told):
+            # The other modes' shares and the total would give away the one that is withheld.
+            told = [*(known.iloc[:0] for known in told[:-1]), told[-1]]
+        if len(told[-1]) >= fewest and told[-1].isin(values).any():
             shares = [
                 f"{percent(known.isin(values).mean())} of {len(known):,}" if len(known) else MISSING
                 for known in told

@@ -8,7 +8,7 @@ from ....models.schema.formatting import dollars, number, percent
 from ....models.schema.results import Results
 from ....models.schema.vocabulary import UNKNOWN
 from ..blocks import Block, Lead, Section, Text
-from ..tables import Field, frame_table, whole
+from ..tables import RECORDED, Field, frame_table
 
 TITLE = "Who owns the streets"
 _MOST_OWNERS = 10
@@ -59,8 +59,7 @@ def _table(totals: pd.DataFrame, heading: str) -> Block:
         ("name", heading, None),
         ("miles", "Street\nmiles", number),
         ("hin_miles", "Network\nmiles", number),
-        ("observed", "Recorded\ncrashes", whole),
-        ("observed_ka", "Recorded\nfatal or\nserious", whole),
+        *RECORDED,
         ("annual_cost", "Modelled\ncost\na year", dollars),
     ]
     caption = "Network miles are those on the High Injury Network."

@@ -13,7 +13,7 @@ from ....models.schema.formatting import listing
 from ....models.schema.results import Results, crs_of
 from ...store.study import Study
 from ..evaluations import EVALUATIONS, EvaluationRequest
-from ..readers import limited
+from ..readers import limited_for
 
 _MOST_NAMED = 30
 
@@ -25,7 +25,7 @@ def treated_places_sentence(study: Study, evaluation: Evaluation) -> str:
     if request is None:
         return "The treated places were given in a file that the study does not keep."
     paths = [request.sites] if request.sites else request.places
-    files = listing([PurePosixPath(path).name for path in paths])
+    files = listing(list(dict.fromkeys(PurePosixPath(path).name for path in paths)))
     source = f"The treated places are those in {files}." if files else ""
     if evaluation.unit not in ("streets", "intersections"):
         return source or "The treated places were drawn on the map."
@@ -42,7 +42,9 @@ def treated_places_sentence(study: Study, evaluation: Evaluation) -> str:
 def _names(study: Study, request: EvaluationRequest, *, at_intersections: bool) -> list[str]:
     results = study.results()
     near = results.segments[["geometry"]]
-    layers = [limited(read_layer, study.path(path), near=near) for path in request.places]
+    layers = [
+        limited_for(study, read_layer, study.path(path), near=near) for path in request.places
+    ]
     drawn = shapely.from_wkt([shape for shape, _ in request.drawn])
     layers.append(gpd.GeoDataFrame(geometry=list(drawn), crs=4326))
     projected = [layer.to_crs(crs_of(near)).geometry.to_numpy() for layer in layers]

@@ -1,7 +1,6 @@
 """Turn a change made on the Data page into new inputs."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -74,14 +73,15 @@ def apply_edit(inputs: Inputs, edit: Sequence[Any], value: Any, base: Path) -> I
         case ["coverage", str(year)]:
             others = {key: share for key, share in inputs.coverage.items() if key != year}
             own = {} if value is None else {year: _share(value)}
-            return inputs.changed(coverage=others | own)
+            set_for = {key: n for key, n in inputs.coverage_set_for.items() if key != year}
+            return inputs.changed(coverage=others | own, coverage_set_for=set_for)
         case [str(kind), [str(role), _, _] as address, *details] if role in ROLES:
             edited = None if kind == "remove" else str(address[1])
             inputs = inputs.changed(crashes=limited(_as_read, inputs.crashes, base, edited))
             inputs = _edit_file(inputs, kind, address, details, value)
             # Shares of years describe the crash files, and must not outlast them.
             is_last = role == "crashes" and not inputs.crashes
-            return inputs.changed(coverage={}) if is_last else inputs
+            return inputs.changed(coverage={}, coverage_set_for={}) if is_last else inputs
     raise InputError("That change is not one that can be made.", "Reload the page.")
 
 
@@ -92,12 +92,10 @@ def _as_read(sources: list[CrashSource], base: Path, edited: str | None) -> list
     return [new if edited in (None, old.path) else old for old, new in answered]
 
 
-def _share(percent: float | str) -> float:
-    """A number with spare zeros, such as "50.0", arrives as text."""
-    with suppress(ValueError):
-        if 0 <= float(percent) <= 100:
-            return float(percent) / 100
-    raise InputError("The share of a year must be from 0% to 100%.")
+def _share(percent: float) -> float:
+    if not 0 <= percent <= 100:
+        raise InputError("The share of a year must be from 0% to 100%.")
+    return percent / 100
 
 
 def _edit_file(
@@ -134,7 +132,8 @@ def _edit_source(source: Source, kind: str, details: list[Any], value: Any) -> S
         case ["accept", str(topic), _] if isinstance(source, CrashSource):
             return source.changed(accept=[*(t for t in source.accept if t != topic), topic])
         case ["set", "layer"]:
-            return source.parse({"path": source.path, "layer": value or None})
+            files = source.model_dump(include={"path", "persons", "tables"})
+            return source.parse(files | {"layer": value or None})
         case ["set", "repair_positions"]:
             return source.changed(repair_positions=value == "yes")
         case ["set", str(name)] if name in _SETTINGS:

@@ -8,13 +8,14 @@ from ....models.intake.crashes.statuses import left_out
 from ....models.intake.files.tables import layer_names
 from ....models.intake.load import MissingFileError, Review, review_inputs
 from ....models.intake.mappings import mapping_text
-from ....models.intake.sorting import add_files
 from ....models.intake.study_data import StudyData
+from ....models.schema.cautions import Caution, of_file
 from ....models.schema.errors import InputError
 from ....models.schema.vocabulary import METRES_PER_FOOT, METRES_PER_MILE, MODES, SEVERITIES, USED
 from ...store.memo import Memo
 from ...store.study import Study
 from ..readers import ReadingStoppedError, limited
+from ..review.keys import new_keys
 
 _reviews = Memo(3)
 
@@ -43,17 +44,18 @@ def review_of(study: Study) -> Review:
     """Read the study's files, or recall them. An input file is never changed in place."""
     study.require_personal()
     settings = study.settings
-    inputs, years, corrections = settings.inputs, settings.years, settings.corrections.crashes
+    inputs, years = settings.inputs, settings.years
     margin_m = settings.network.join_feet * METRES_PER_FOOT
 
     def read() -> Review:
+        keyed = new_keys(study, settings, study.folder).applied_to(settings)
         return limited(
             review_inputs,
             inputs,
             base=study.folder,
             years=years,
             margin_m=margin_m,
-            corrections=corrections,
+            corrections=keyed.corrections.crashes,
         )
 
     version = (inputs.model_dump_json(), years, margin_m, settings.corrections.model_dump_json())
@@ -69,24 +71,17 @@ def problems_of(review: Review) -> list[InputError]:
     return [problem for problem in review.problems if not isinstance(problem, MissingFileError)]
 
 
-def study_notices(review: Review) -> list[str]:
-    """Return the notices that are about the files together, and not about one of them."""
-    files = [file for file in [*review.crash_files, review.street_file] if file]
-    own = {f"{file.name}: {notice}" for file in files for notice in file.notices}
-    return [notice for notice in review.data.notices if notice not in own] if review.data else []
-
-
-def add_uploads(study: Study, paths: list[str]) -> tuple[str, list[str]]:
-    """Give each uploaded file its place. Return the settings' revision, and what was not added."""
-    # Files are looked at before the settings are locked, and a save in between is refused.
-    settings, revision = study.read_settings()
-    try:
-        inputs, complaints = limited(add_files, settings.inputs, paths, study.folder)
-        return study.save_settings(settings.changed(inputs=inputs), revision=revision), complaints
-    except ReadingStoppedError as problem:
-        return revision, [str(problem)]
-    finally:
-        study.discard_inputs(paths)
+def study_cautions(review: Review) -> list[Caution]:
+    """Return the cautions that are about the files together, and not about one of them."""
+    own = [
+        found
+        for file in review.crash_files
+        if file
+        for found in of_file(file.name, "A crash file", file.cautions)
+    ]
+    if streets := review.street_file:
+        own += of_file(streets.name, "The street file", streets.cautions)
+    return [found for found in review.data.cautions if found not in own] if review.data else []
 
 
 def layers_of(study: Study, path: str) -> list[str]:

@@ -29,14 +29,14 @@ from ...store.errors import NotFoundError
 from ...store.study import Study
 from .doubts import describe_crash, has_keys
 
-State = Literal["applied", "waiting", "lapsed"]
+State = Literal["applied", "waiting", "lapsed", "replaced"]
 # A split this near a cross street is made at it.
 _AT_JUNCTION_M = 40.0
 
 
 @dataclass(frozen=True)
 class Listed:
-    """`why` is the run's notice about a correction that has lapsed."""
+    """`why` says what became of a correction that has lapsed or been replaced."""
 
     id: str
     about: str
@@ -57,23 +57,47 @@ def listed_corrections(study: Study) -> list[Listed]:
     results = study.results()
     run = study.last_run()
     applied = {_id(correction) for correction in _all(run.settings.corrections)} if run else set()
-    keys = results.crashes["correction_key"]
-    wanted = [key for correction in study.settings.corrections.crashes for key in correction.keys]
+    keys, corrections = results.crashes["correction_key"], study.settings.corrections
+    wanted = [key for correction in corrections.crashes for key in correction.keys]
     present, listed = set(keys[keys.isin(wanted)]), []
-    for correction in _all(study.settings.corrections):
+    for correction in _all(corrections):
         identity, about = _id(correction), correction.about or correction.action
-        opening = no_longer_applies(correction, "").removesuffix(".")
+        opening = no_longer_applies(correction, "").sentence.removesuffix(".")
         lapses = [n for n in results.summary["notices"] if n.startswith(opening)]
         # Two corrections may read alike, and only one of them have lost its crash.
         if isinstance(correction, CrashCorrection) and set(correction.keys) <= present:
             lapses = []
-        if identity not in applied:
+        if _is_replaced(correction, corrections):
+            listed.append(
+                Listed(identity, about, "replaced", "A later correction takes its place.")
+            )
+        elif identity not in applied:
             listed.append(Listed(identity, about, "waiting"))
         elif lapses:
             listed.append(Listed(identity, about, "lapsed", lapses[0].removeprefix(opening)))
         else:
             listed.append(Listed(identity, about, "applied"))
     return listed
+
+
+def _is_replaced(correction: Correction, corrections: Corrections) -> bool:
+    """Say whether later corrections leave nothing of this one."""
+    if isinstance(correction, CorridorCorrection):
+        later = corrections.corridors[corrections.corridors.index(correction) + 1 :]
+        renamed = any(c.corridor == correction.corridor and c.action == "rename" for c in later)
+        return correction.action == "rename" and renamed
+    later = corrections.crashes[corrections.crashes.index(correction) + 1 :]
+    return all(
+        _is_undone(correction, [c for c in later if key in c.keys]) for key in correction.keys
+    )
+
+
+def _is_undone(correction: CrashCorrection, later: list[CrashCorrection]) -> bool:
+    """`later` are the later corrections of one of its crashes."""
+    if correction.action != "move" or not later:
+        return bool(later)
+    # To confirm a crash that was moved keeps it where it was put.
+    return later[-1].action == "leave_out" or any(c.action == "move" for c in later)
 
 
 def undo_correction(study: Study, identity: str) -> None:

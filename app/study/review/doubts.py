@@ -92,16 +92,14 @@ def sentence(words: str) -> str:
 
 
 def crashes_in_view(study: Study, view: str, search: str) -> pd.DataFrame:
-    """Return a view's crashes. Only someone who may edit the study can search by crash id."""
+    """Return a view's crashes."""
     table = open_crashes(study)
     if view == TO_CHECK:
         table = table[table["to_check"]]
     elif view != EVERY_CRASH:
         table = table[table["why"] == view]
         table = table[table["to_check"]] if table["to_check"].any() else table
-    searched = ["street", "route", "cross_street"]
-    if study.shows_personal:
-        searched.append("crash_id")
+    searched = ["street", "route", "cross_street", "crash_id"]
     for word in search.split()[:10]:
         found = [table[c].str.contains(word, case=False, regex=False, na=False) for c in searched]
         table = table[np.any(found, axis=0)]
@@ -125,7 +123,8 @@ def describe_crash(crash: pd.Series) -> str:
 
 
 def crash_facts(study: Study, row: int) -> dict[str, str]:
-    """Return what is known of a crash's place. A viewer is not given its id."""
+    """Return what is known of a crash's place."""
+    study.require_personal()
     results = study.results()
     crash = results.crashes.iloc[row]
     counted = f"Nowhere: {crash['status']}"
@@ -137,9 +136,9 @@ def crash_facts(study: Study, row: int) -> dict[str, str]:
         "Cross street": crash["cross_street"],
         "Placed by": crash["placed_by"] if pd.isna(crash["placed_by"]) else _placed_by(crash),
         "Counted on": counted,
+        "Crash id": crash["crash_id"],
+        "File": f"{crash['source']}, row {crash['row']}",
     }
-    if study.shows_personal:
-        facts |= {"Crash id": crash["crash_id"], "File": f"{crash['source']}, row {crash['row']}"}
     return {label: str(value) for label, value in facts.items() if not pd.isna(value)}
 
 

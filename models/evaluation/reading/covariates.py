@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ...intake.files.numbers import parse_numbers
-from ...schema.formatting import count, listing
+from ...schema.cautions import Caution, notable, routine
+from ...schema.formatting import listing
 from .cells import as_text, plain
 
 TRAFFIC = re.compile(r"a?adt|traffic(?!_(signal|light|control|calm))|volume|vmt")
@@ -27,7 +28,7 @@ def read_covariates(
     site: np.ndarray,
     spread: Callable[[np.ndarray], np.ndarray],
     treated: np.ndarray,
-    notices: list[str],
+    notes: list[Caution],
 ) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
     """Return the sites' fixed traits, and their traffic by period."""
     fixed: dict[str, pd.Series] = {}
@@ -40,12 +41,14 @@ def read_covariates(
         is_traffic = numeric and TRAFFIC.search(plain(name)) and (numbers > 0).any()
         reason = _objection(plain(name), values, site, treated, bool(is_traffic))
         if reason:
-            notices.append(f'The column "{name}" is not used: {reason}.')
+            wording = '[The column "{name}" is not used: {reason}.]'
+            notes.append(routine("column_not_used", wording, name=name, reason=reason))
             continue
         if is_traffic:
             cells = pd.DataFrame(spread(numbers.where(numbers > 0).to_numpy()))
             if gaps := (~(numbers > 0)).sum():
-                notices.append(f'{count(gaps, "row")} had no "{name}", and took the nearest.')
+                wording = '{rows:row} had no ["{name}"|traffic], and took the nearest.'
+                notes.append(notable("traffic_filled", wording, rows=gaps, name=name))
             cells = cells.ffill(axis=1).bfill(axis=1)
             missing = cells[0].isna().sum()
             traffic[name] = cells.fillna(cells.median()).to_numpy()
@@ -57,9 +60,12 @@ def read_covariates(
             missing = 0
             fixed[name] = values.groupby(site).first().fillna("Unknown")
         if missing:
-            notices.append(f'{count(missing, "site")} had no "{name}", and took the middle value.')
+            wording = '{sites:site} had no ["{name}"|value for a trait], and took the middle value.'
+            notes.append(notable("trait_filled", wording, sites=missing, name=name))
     if fixed or traffic:
-        notices.append(f"Sites are described by {listing([*traffic, *fixed])}.")
+        traits = [*traffic, *fixed]
+        wording = "Sites are described by [{names}|{traits:trait}]."
+        notes.append(routine("site_traits", wording, names=listing(traits), traits=len(traits)))
     return pd.DataFrame(fixed, index=pd.RangeIndex(len(treated))), traffic
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...intake.files.columns import find_column
 from ...intake.files.numbers import parse_numbers
+from ...schema.cautions import Caution, notable, routine
 from ...schema.errors import InputError
-from ...schema.formatting import count
 from ..choices import SiteChoices
 from ..panel import Panel
 from .cells import as_text, months_of, need, refuse, typed_months
@@ -21,10 +21,10 @@ MOST_CELLS = 20_000_000
 MOST_CRASHES = 1_000_000
 
 
-def read_sites(table: pd.DataFrame, choices: SiteChoices) -> tuple[Panel, list[str]]:
-    """Return the panel, and notices of everything that was guessed or left out."""
+def read_sites(table: pd.DataFrame, choices: SiteChoices) -> tuple[Panel, list[Caution]]:
+    """Return the panel, and notes of everything that was guessed or left out."""
     table = table.reset_index(drop=True).dropna(how="all")
-    notices: list[str] = []
+    notes: list[Caution] = []
     measure = choices.measure
     if measure is None and not find_column(table, "crashes"):
         measure = find_column(table, "value", "speed")
@@ -62,7 +62,7 @@ def read_sites(table: pd.DataFrame, choices: SiteChoices) -> tuple[Panel, list[s
 
     values = spread(_values(columns["value"], counts=measure is None))
     exposure = spread(_positive(columns["years"]) if "years" in columns else step / 12)
-    treated, done = _treatment(columns, site, start, choices, notices)
+    treated, done = _treatment(columns, site, start, choices, notes)
     gaps = np.isnan(values)
     if gaps.all():
         raise InputError(f'The "{names["value"]}" column is empty.', "Fill it in.")
@@ -70,18 +70,26 @@ def read_sites(table: pd.DataFrame, choices: SiteChoices) -> tuple[Panel, list[s
     if only_with_crashes:
         exposure = np.where(np.isnan(exposure), step / 12, exposure)
         gaps[:] = False
-        notices.append(
-            "No row has zero crashes and many rows are missing, so a missing row is read as no "
-            "crashes. If it means no record, add the row with a blank count."
+        notes.append(
+            notable(
+                "missing_rows_are_zero",
+                "No row has zero crashes and many rows are missing, so a missing row is read as "
+                "no crashes.[ If it means no record, add the row with a blank count.]",
+            )
         )
     elif gaps.any():
-        notices.append(
-            f"{count(gaps.sum(), 'site-period')} of {gaps.size:,} had no row or a blank value. "
-            "They count as not observed, not as zero."
+        notes.append(
+            notable(
+                "periods_not_observed",
+                "{gaps:site-period} of {periods} had no row or a blank value. "
+                "They count as not observed, not as zero.",
+                gaps=gaps.sum(),
+                periods=gaps.size,
+            )
         )
     work = done - choices.construction_months
     others = table.drop(columns=list(set(names.values())))
-    covariates, traffic = read_covariates(others, site, spread, treated, notices)
+    covariates, traffic = read_covariates(others, site, spread, treated, notes)
     clusters = np.arange(shape[0])
     if "corridor" in columns:
         named = pd.factorize(as_text(columns["corridor"]).groupby(site).first())[0]
@@ -102,7 +110,7 @@ def read_sites(table: pd.DataFrame, choices: SiteChoices) -> tuple[Panel, list[s
         measure=None if measure is None else str(names["value"]),
         only_with_crashes=only_with_crashes,
     )
-    return panel, notices
+    return panel, notes
 
 
 def _lists_only_crashes(values: np.ndarray, exposure: np.ndarray) -> bool:
@@ -146,7 +154,7 @@ def _treatment(
     site: np.ndarray,
     start: np.ndarray,
     choices: SiteChoices,
-    notices: list[str],
+    notes: list[Caution],
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return which sites are treated, and the first treated month of each."""
     words = as_text(columns["treated"]).str.lower()
@@ -164,9 +172,13 @@ def _treatment(
     done = np.full(len(treated), typed_months(choices.treated_from)[0])
     switched = treated & ~rows["on"].groupby(site).all().to_numpy()
     if (first_on != done)[switched].any():
-        notices.append(
-            f'At {count(switched.sum(), "site")}, "treated" turns from 0 to 1. Each counts as '
-            "treated from its own first 1."
+        notes.append(
+            routine(
+                "treated_turns",
+                'At {sites:site}, "treated" turns from 0 to 1. Each counts as treated from its '
+                "own first 1.",
+                sites=switched.sum(),
+            )
         )
     done[switched] = first_on[switched]
     if "treated_from" in columns:

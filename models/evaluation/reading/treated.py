@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...intake.geometry.layers import read_layer
+from ...schema.cautions import Caution, Own, notable, routine
 from ...schema.errors import InputError
-from ...schema.formatting import count, year_span
+from ...schema.formatting import year_span
 from ..choices import MapChoices
 from .cells import as_text, months_of, need, plain, typed_months
 
@@ -45,7 +46,7 @@ def read_places(paths: Sequence[Path], drawn: gpd.GeoDataFrame | None = None) ->
     if not layers:
         raise InputError("There are no treated places.", "Choose some on the map, or add a file.")
     places = pd.concat([layer.to_crs(4326) for layer in layers], ignore_index=True)
-    places.attrs["notices"] = [n for layer in layers for n in layer.attrs.get("notices", [])]
+    places.attrs["cautions"] = [n for layer in layers for n in layer.attrs.get("cautions", [])]
     return places
 
 
@@ -72,16 +73,29 @@ def filter_places(places: gpd.GeoDataFrame, only: dict[str, list[str]]) -> gpd.G
 
 
 def date_places(
-    places: gpd.GeoDataFrame, choices: MapChoices, months: np.ndarray, notices: list[str]
+    places: gpd.GeoDataFrame, choices: MapChoices, months: np.ndarray, notes: list[Caution]
 ) -> Treated:
     """Date the places. `months` holds the first and last month of the crash record."""
     read = len(places)
     places = filter_places(places, choices.only)
     if choices.only:
-        notices.append(f"{count(len(places), 'place')} of {read:,} met the filter.")
+        notes.append(
+            routine(
+                "places_filtered",
+                "{places:place} of {read} met the filter.",
+                places=len(places),
+                read=read,
+            )
+        )
     shapeless = places.geometry.isna() | places.geometry.is_empty
     if shapeless.any():
-        notices.append(f"Left out {count(shapeless.sum(), 'place')} with no position.")
+        notes.append(
+            notable(
+                "places_left_out",
+                "Left out {places:place} with no position.",
+                places=shapeless.sum(),
+            )
+        )
     places = places[~shapeless]
     if places.empty:
         raise InputError("There are no treated places.", "Choose some on the map, or add a file.")
@@ -90,15 +104,26 @@ def date_places(
     if column is None and choices.completed is None:
         column = guess_date_column(places)
         if column:
-            notices.append(f'Completion dates are taken from "{column}".')
+            notes.append(
+                routine(
+                    "date_column", '[Completion dates are taken from "{column}".]', column=column
+                )
+            )
     if column:
         own_first, own_last = months_of(places[need(places, column)])
         dated = own_first >= 12 * 1900
         given = as_text(places[need(places, column)])
         if len(unread := given[given.notna().to_numpy() & ~dated & ~np.isnan(first)]):
-            notices.append(
-                f'For {count(len(unread), "place")}, "{column}" holds no date that can be read, '
-                f'such as "{unread.iloc[0]}", so {choices.completed} is used.'
+            notes.append(
+                notable(
+                    "dates_unread",
+                    'For {places:place}, ["{column}"|the file] holds no date that can be read, '
+                    '[such as "{cell}", ]so {date} is used.',
+                    places=len(unread),
+                    column=column,
+                    cell=str(unread.iloc[0]),
+                    date=Own(choices.completed),
+                )
             )
         first, last = np.where(dated, own_first, first), np.where(dated, own_last, last)
     undated = np.isnan(first)
@@ -119,9 +144,13 @@ def date_places(
         (late, f"with under {LEAST_MONTHS_AFTER} months of crash records after completion"),
     ):
         if left_out.any():
-            notices.append(
-                f"Left out {count(left_out.sum(), 'place')} {reason}, "
-                "both as treated and as a comparison."
+            notes.append(
+                notable(
+                    "places_left_out",
+                    "Left out {places:place} {reason}, both as treated and as a comparison.",
+                    places=left_out.sum(),
+                    reason=Own(reason),
+                )
             )
     usable = ~(undated | early | late)
     if not usable.any():

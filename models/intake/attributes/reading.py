@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...schema.cautions import Caution
 from ...schema.crash_attributes import ATTRIBUTES
 from ...schema.inputs import Meanings
 from ...schema.vocabulary import UNKNOWN
@@ -25,7 +26,7 @@ class Attributes:
     values: pd.DataFrame
     origins: pd.DataFrame
     meanings: dict[str, list[Meaning]]
-    notices: list[str]
+    cautions: list[Caution]
 
 
 def guess_attribute_columns(records: Records, roles: Roles, crashes: pd.DataFrame) -> Roles:
@@ -75,7 +76,7 @@ def read_attributes(
         values=pd.DataFrame({name: _as_declared(name, told[name]) for name in ATTRIBUTES}),
         origins=pd.DataFrame({name: told[name].origins for name in ATTRIBUTES}),
         meanings={name: told[name].meanings for name in ATTRIBUTES if told[name].meanings},
-        notices=[notice for found in told.values() for notice in found.notices],
+        cautions=[caution for found in told.values() for caution in found.cautions],
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ...schema.cautions import notable
 from ...schema.crash_attributes import WEEKDAYS
 from ...schema.inputs import Meanings
 from ..crashes.records import Records
@@ -69,11 +70,12 @@ def read_hour(
     by_day = hours[light == "daylight"].dropna()
     if len(by_day) >= _ENOUGH and by_day.isin(_NIGHT_HOURS).mean() > _MOST_DAYLIGHT_AT_NIGHT:
         nothing = Told.nothing(records.size)
-        notice = (
+        caution = notable(
+            "hours_not_read",
             "The hours were not read, since they put many daylight crashes in the night. "
-            "The times may lack AM and PM, or be in another time zone."
+            "The times may lack AM and PM, or be in another time zone.",
         )
-        return Told(nothing.values, nothing.origins, notices=[notice])
+        return Told(nothing.values, nothing.origins, cautions=[caution])
     return Told.by(origin, hours)
 
 

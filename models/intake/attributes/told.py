@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ...schema.cautions import Caution
 from ..files.meanings import Meaning
 
 
@@ -15,7 +16,7 @@ class Told:
     values: pd.Series
     origins: pd.Series
     meanings: list[Meaning] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
 
     @classmethod
     def by(cls, origin: str, values: pd.Series) -> "Told":
@@ -30,13 +31,13 @@ class Told:
     def otherwise(self, other: "Told") -> "Told":
         """Return these values, and the other's where these are missing."""
         untold = self.values.isna()
-        meanings, notices = self.meanings + other.meanings, self.notices + other.notices
+        meanings, cautions = self.meanings + other.meanings, self.cautions + other.cautions
         if untold.all():
-            return Told(other.values, other.origins, meanings, notices)
+            return Told(other.values, other.origins, meanings, cautions)
         names = self.origins.cat.categories.union(other.origins.cat.categories)
         own, others = (told.origins.cat.set_categories(names) for told in (self, other))
         values = self.values.mask(untold, other.values)
-        return Told(values, own.mask(untold, others), meanings, notices)
+        return Told(values, own.mask(untold, others), meanings, cautions)
 
     def where(self, kept: pd.Series | np.ndarray) -> "Told":
         """Return just some crashes' values."""

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...schema.formatting import count
+from ...schema.cautions import notable, routine
 from ..files.table import Table
 from ..files.text import squash
 from .questions import Findings
@@ -36,16 +36,15 @@ def join_by_unit(
         kept = owner >= 0
         if not kept.any():
             continue
-        findings.note(*(f"In “{name}”: {notice}" for notice in people.notices))
-        notice = (
-            f"Joined {count(kept.sum(), 'row')} of “{name}” to the crashes by “{own}” in "
-            f"“{units.name}”."
-        )
+        findings.note(*(caution.about_table(name) for caution in people.cautions))
+        how = "Joined {rows:row} of [“{name}”|a table] to the crashes[ by “{key}” in “{units}”]."
+        facts = {"rows": kept.sum(), "name": name, "key": own, "units": units.name}
         if kept.all():
-            findings.note(notice)
+            findings.note(routine("table_joined", how, **facts))
         else:
             # Pedestrians are in no vehicle, so they may be just the ones who are lost.
-            lost = f"{notice} Not used, since no unit has that id: {count((~kept).sum(), 'row')}."
+            wording = how + " Not used, since no unit has that id: {lost:row}."
+            lost = notable("table_joined", wording, lost=(~kept).sum(), **facts)
             if people.cells[theirs][~kept].isna().any():
                 remedy = "People with no unit may be pedestrians. Ask for their crash ids."
                 findings.doubt("unread", lost, remedy)

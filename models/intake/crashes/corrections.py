@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
+from ...schema.cautions import Caution, notable
 from ...schema.corrections import LEFT_OUT, CrashCorrection, no_longer_applies
-from ...schema.formatting import count
 from ..geometry.placing import WGS84, transform
 
 
@@ -50,7 +50,7 @@ class Corrected:
     left_out: pd.Series
     # Whether any correction names it.
     settled: np.ndarray
-    notices: list[str]
+    cautions: list[Caution]
 
     @property
     def moved(self) -> np.ndarray:
@@ -65,13 +65,13 @@ def correct_crashes(keys: pd.Series, corrections: Sequence[CrashCorrection], crs
     rows_of: dict[str, list[int]] = {}
     for row, key in zip(np.flatnonzero(wanted).tolist(), keys[wanted], strict=True):
         rows_of.setdefault(key, []).append(row)
-    notices = []
+    cautions = []
     for correction in corrections:
         rows = [row for key in correction.keys for row in rows_of.get(key, [])]
         if gone := sum(key not in rows_of for key in correction.keys):
             which = "its crash is" if len(correction.keys) == 1 else f"{gone:,} of its crashes are"
             why = f"{which} not in the files, or the record has changed"
-            notices.append(no_longer_applies(correction, why))
+            cautions.append(no_longer_applies(correction, why))
         if correction.to:
             (east,), (north,) = transform(
                 [correction.to.longitude], [correction.to.latitude], WGS84, crs
@@ -81,9 +81,13 @@ def correct_crashes(keys: pd.Series, corrections: Sequence[CrashCorrection], crs
     left_out = pd.Series(status, keys.index, dtype="str")
     moved = ~np.isnan(x) & left_out.isna()
     if moved.any() or left_out.notna().any():
-        notices.insert(
+        cautions.insert(
             0,
-            f"Corrected by hand: {count(moved.sum(), 'crash')} moved, "
-            f"and {left_out.count():,} left out.",
+            notable(
+                "corrected_by_hand",
+                "Corrected by hand: {moved:crash} moved, and {left_out} left out.",
+                moved=moved.sum(),
+                left_out=left_out.count(),
+            ),
         )
-    return Corrected(x, y, left_out, wanted, notices)
+    return Corrected(x, y, left_out, wanted, cautions)

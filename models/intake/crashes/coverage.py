@@ -1,12 +1,15 @@
 """How much of each year the crash files cover, so that a part year does not lower the rates."""
 
 import calendar
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...schema.cautions import Caution, Own, notable, serious
 from ...schema.errors import InputError
-from ...schema.formatting import count, listing, percent, year_span
+from ...schema.formatting import listing, year_span
 from ...schema.vocabulary import MODE_CRASHES, MODES
 from ..files.dates import to_days
 
@@ -21,18 +24,20 @@ _MODE_CRASHES_DUE = 15
 _STRAY_SHARE = 0.1
 _PART_SHARE = 0.55
 _LOW_SHARE = 0.7
-_OVERRIDE = "If that is wrong, set the year's coverage on the Data page or in study.toml."
+# A year's count may move by this share with no change in how much of it is covered.
+_LATE_REPORTS = 0.05
+_OVERRIDE = "[ If that is wrong, set the year's coverage on the Data page or in study.toml.]"
 
 
 def year_coverage(
     crashes: pd.DataFrame, years: tuple[int, int] | None, chosen: dict[str, float]
-) -> tuple[dict[int, float], list[str]]:
-    """Return the share of each study year that is covered, and notices.
+) -> tuple[dict[int, float], list[Caution]]:
+    """Return the share of each study year that is covered, and cautions.
 
     A year that is not covered at all is left out. `chosen` overrides what is found.
     """
     dated = crashes[crashes["year"].notna()]
-    lacking, notices = ([], []) if years else _years_lacking_a_mode(dated, chosen)
+    lacking, cautions = ([], []) if years else _years_lacking_a_mode(dated, chosen)
     dated = dated[~dated["year"].isin(lacking)]
     chosen = chosen | {str(year): 0.0 for year in lacking}
     counts = dated["year"].astype(int).value_counts().sort_index()
@@ -59,9 +64,9 @@ def year_coverage(
         elif year not in sound.index and (usual >= _USUAL_CRASHES or year in stray):
             missing.append(year)
         else:
-            shares[year], notice = _share(year, sound, gaps if len(days) else None)
-            if notice:
-                notices.append(notice)
+            shares[year], caution = _share(year, sound, gaps if len(days) else None)
+            if caution:
+                cautions.append(caution)
     shares = {year: share for year, share in shares.items() if share > 0}
     if not shares.keys() & {*held, *counts.index}:
         raise InputError(
@@ -69,22 +74,52 @@ def year_coverage(
             "Change the study's years.",
         )
     if missing:
-        notices.append(
-            f"The crash files have no crashes, or almost none, for {_years(missing)}. Rates are "
-            f"averaged over the other years. {_OVERRIDE}"
+        cautions.append(
+            notable(
+                "years_missing",
+                "The crash files have no crashes, or almost none, for {years}. Rates are "
+                "averaged over the other years." + _OVERRIDE,
+                years=_years(missing),
+            )
         )
     if not years and (outside := [y for y in stray if y not in shares and y not in missing]):
-        notices.append(
-            f"Left out {count(counts[outside].sum(), 'crash')} dated {_years(outside)}: too few "
-            f"for a year of data. {_OVERRIDE}"
+        cautions.append(
+            notable(
+                "stray_years",
+                "Left out {crashes:crash} dated {years}: too few for a year of data." + _OVERRIDE,
+                crashes=counts[outside].sum(),
+                years=_years(outside),
+            )
         )
-    return shares, notices + _mode_notices(dated[dated["year"].isin(shares)], shares)
+    return shares, cautions + _mode_cautions(dated[dated["year"].isin(shares)], shares)
+
+
+def shares_that_hold(
+    chosen: dict[str, float], set_for: dict[str, int], counts: Mapping[Any, int]
+) -> tuple[dict[str, float], list[Caution]]:
+    """Set aside each share that was chosen when its year had other crashes than `counts`."""
+    held, cautions = dict(chosen), []
+    for year in sorted(chosen.keys() & set_for.keys()):
+        then, now = set_for[year], counts.get(int(year), 0)
+        if abs(now - then) > _LATE_REPORTS * then:
+            cautions.append(
+                notable(
+                    "share_set_aside",
+                    "The share of {year} was set to {share:%} when the files had {then:crash} of "
+                    "it. They now have {now}, so its share is worked out from them." + _OVERRIDE,
+                    year=Own(year),
+                    share=held.pop(year),
+                    then=then,
+                    now=now,
+                )
+            )
+    return held, cautions
 
 
 def _years_lacking_a_mode(
     crashes: pd.DataFrame, chosen: dict[str, float]
-) -> tuple[list[int], list[str]]:
-    """Return the years to leave out because only some modes' files cover them, and a notice.
+) -> tuple[list[int], list[Caution]]:
+    """Return the years to leave out because only some modes' files cover them, and a caution.
 
     Counted, they would dilute the other modes' rates. They are kept if they hold most crashes.
     """
@@ -103,9 +138,14 @@ def _years_lacking_a_mode(
         return [], []
     causes = [f"no {MODE_CRASHES[mode]} in {_years(found)}" for mode, found in absent.items()]
     return lacking, [
-        f"There are {', and '.join(causes)}, though other years have many. So that rates are not "
-        f"understated, those years and their {count(lost, 'crash')} are left out. To use them, "
-        "set the study's years."
+        serious(
+            "years_lack_a_mode",
+            "There are {causes}, though other years have many. So that rates are not "
+            "understated, those years and their {crashes:crash} are left out."
+            "[ To use them, set the study's years.]",
+            causes=Own(", and ".join(causes)),
+            crashes=lost,
+        )
     ]
 
 
@@ -139,9 +179,13 @@ def _gaps(days: np.ndarray) -> np.ndarray:
     return np.column_stack([marks[:-1][found] + 1, marks[1:][found] - 1])
 
 
-def _share(year: int, counts: pd.Series, gaps: np.ndarray | None) -> tuple[float, str]:
+def _share(year: int, counts: pd.Series, gaps: np.ndarray | None) -> tuple[float, Caution | None]:
     if year not in counts.index:
-        return 1.0, f"No crash is dated {year}. It counts as a year without any. {_OVERRIDE}"
+        return 1.0, notable(
+            "empty_year",
+            "No crash is dated {year}. It counts as a year without any." + _OVERRIDE,
+            year=Own(year),
+        )
     if gaps is not None:
         start, end = np.datetime64(f"{year}-01-01"), np.datetime64(f"{year}-12-31")
         within = np.clip(gaps[(gaps[:, 1] >= start) & (gaps[:, 0] <= end)], start, end)
@@ -149,41 +193,50 @@ def _share(year: int, counts: pd.Series, gaps: np.ndarray | None) -> tuple[float
             lost = (np.diff(within).astype(int) + 1).sum()
             share = round(1 - float(lost) / (365 + calendar.isleap(year)), 4)
             spans = listing([f"from {a.item():%b %d} to {b.item():%b %d}" for a, b in within[:3]])
-            return share, (
-                f"{year} is incomplete: it has no crashes {spans}. It counts as {percent(share)} "
-                f"of a year. {_OVERRIDE}"
+            return share, notable(
+                "part_year",
+                "{year} is incomplete[: it has no crashes {spans}]. It counts as {share:%} "
+                "of a year." + _OVERRIDE,
+                year=Own(year),
+                spans=spans,
+                share=share,
             )
     # The lower of its neighbours, so that a lasting change in reporting is not a part year.
     others = counts.drop(year)
     usual = min([others.median(), *others.reindex([year - 1, year + 1]).dropna().nlargest(1)])
     own = counts[year]
     if not len(others) or own >= _LOW_SHARE * usual or usual - own < 4 * (usual + own) ** 0.5:
-        return 1.0, ""
-    few = f"{year} has {count(own, 'crash')}, against about {usual:,.0f} in other years"
+        return 1.0, None
+    few = "{year} has {crashes:crash}, against about {usual} in other years"
+    facts = {"year": Own(year), "crashes": own, "usual": usual}
     if gaps is None and own < _PART_SHARE * usual and year in counts.index[[0, -1]]:
         share = round(float(own / usual), 4)
-        return (
-            share,
-            f"{few}, so it looks incomplete and counts as {percent(share)} of a year. {_OVERRIDE}",
-        )
-    return 1.0, f"{few}. It counts as a whole year, so rates are understated if it is incomplete."
+        so = ", so it looks incomplete and counts as {share:%} of a year."
+        return share, notable("part_year", few + so + _OVERRIDE, share=share, **facts)
+    so = ". It counts as a whole year, so rates are understated if it is incomplete."
+    return 1.0, notable("low_year", few + so, **facts)
 
 
-def _mode_notices(crashes: pd.DataFrame, shares: dict[int, float]) -> list[str]:
+def _mode_cautions(crashes: pd.DataFrame, shares: dict[int, float]) -> list[Caution]:
     """Report a mode that some years lack, as when its file covers fewer years than the rest."""
-    notices = []
+    cautions = []
     for mode in MODES:
         counts = crashes["year"][crashes["mode"] == mode].value_counts()
         usual = counts.median() if len(counts) else 0
         absent = [y for y, share in shares.items() if y not in counts.index and usual * share >= 10]
         if absent:
-            notices.append(
-                f"There are no {MODE_CRASHES[mode]} in {_years(absent)}, though other years have "
-                "many, so their rates are understated. Choose years that every file covers."
+            cautions.append(
+                serious(
+                    "mode_missing_in_years",
+                    "There are no {crashes} in {years}, though other years have many, so their "
+                    "rates are understated.[ Choose years that every file covers.]",
+                    crashes=Own(MODE_CRASHES[mode]),
+                    years=_years(absent),
+                )
             )
-    return notices
+    return cautions
 
 
-def _years(years: list[int]) -> str:
+def _years(years: list[int]) -> Own:
     runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return listing([year_span(run.tolist()) for run in runs])
+    return Own(listing([year_span(run.tolist()) for run in runs]))

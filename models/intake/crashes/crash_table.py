@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ...schema.cautions import notable, routine
 from ...schema.errors import InputError
 from ..files.table import Table
 from ..files.tables import CHOOSE_LAYER, Part, read_chosen
@@ -29,7 +30,13 @@ def read_crash_table(parts: list[Part], layer: str | None, findings: Findings) -
     findings.ask(
         InputError(f"It is not clear which table or layer to read: {names}.", CHOOSE_LAYER)
     )
-    findings.note(f"Until a table is chosen, the counts are those of “{found[0].name}”.")
+    findings.note(
+        notable(
+            "table_not_chosen",
+            "[Until a table is chosen, the counts are those of “{table}”.]",
+            table=found[0].name,
+        )
+    )
     return tables[0]
 
 
@@ -98,6 +105,8 @@ def _stacked(parts: list[Part], tables: list[Table]) -> Table:
     cells = pd.concat([table.cells for table in tables], ignore_index=True)
     cells.attrs = first.cells.attrs
     shapes = [table.geometry for table in tables if table.geometry is not None]
-    notices = [f"Read {quoted(part.name for part in parts)} as one table, in that order."]
-    notices += [notice for table in tables for notice in table.notices]
-    return Table(cells, np.concatenate(shapes) if shapes else None, first.crs, notices)
+    names = quoted(part.name for part in parts)
+    wording = "Read [{names}|several tables] as one table[, in that order]."
+    cautions = [routine("tables_stacked", wording, names=names)]
+    cautions += [caution for table in tables for caution in table.cautions]
+    return Table(cells, np.concatenate(shapes) if shapes else None, first.crs, cautions)

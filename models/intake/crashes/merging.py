@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...schema.formatting import count
+from ...schema.cautions import Caution, notable, routine
 from ..files.numbers import parse_numbers
 from ..files.text import as_text, joined, matches, quoted
 from ..geometry.positions import in_degrees
@@ -40,8 +40,8 @@ def find_crashes(
         ids, joins_rows = [column], True
         rows["id"] = id_text(cells[column])
     if joins_rows:
-        crash, notices = same_crash(rows)
-        findings.note(*notices)
+        crash, cautions = same_crash(rows)
+        findings.note(*cautions)
         # The people of one crash share its id and its day, even if their positions differ.
         dated = rows.assign(crash=crash).dropna(subset=["id", "day"]).drop_duplicates("crash")
         split = dated.duplicated(["id", "year", "month", "day"]) & ~matches(
@@ -51,8 +51,13 @@ def find_crashes(
             split.sum() > max(2 * _MANY_ALIKE * len(dated), 10)
             and dated["id"].nunique() > len(dated) / 5
         ):
-            cause = f"{count(split.sum(), 'crash')} have another's id and day, but not its place."
-            findings.doubt("id", f"{cause} They were counted apart.", _CHOOSE_ID)
+            cause = notable(
+                "same_id_elsewhere",
+                "{crashes:crash} have another's id and day, but not its place. "
+                "They were counted apart.",
+                crashes=split.sum(),
+            )
+            findings.doubt("id", cause, _CHOOSE_ID)
         return crash, ids
 
     alike = _look_alikes(rows)
@@ -64,8 +69,13 @@ def find_crashes(
         crash[timed.index] = len(rows) + _group(timed, [*_OCCASION, "time"])
         crash = pd.factorize(crash)[0]
         findings.note(
-            f"{count(len(rows), 'row')} make {count(crash.max() + 1, 'crash')}: with no crash id, "
-            "rows that share a day, a time and a place are one crash."
+            notable(
+                "rows_merged_without_id",
+                "{rows:row} make {crashes:crash}: with no crash id, "
+                "rows that share a day, a time and a place are one crash.",
+                rows=len(rows),
+                crashes=crash.max() + 1,
+            )
         )
         return crash, []
     if is_weak and of_people and rows["day"].isna().all():
@@ -73,14 +83,16 @@ def find_crashes(
         alike = int((place == place.shift()).all(axis=1).sum())
         many = alike > 2 * _MANY_ALIKE * len(rows)
     if many:
-        cause = (
-            f"No crash id joins any rows, so each is one crash, but {count(alike, 'row')} repeat "
-            "another's date and place."
+        cause = notable(
+            "rows_look_alike",
+            "No crash id joins any rows, so each is one crash, but {rows:row} repeat "
+            "another's date and place.",
+            rows=alike,
         )
         if is_weak or (of_people and _has_times(rows)):
             findings.doubt("id", cause, _CHOOSE_ID)
         else:
-            findings.note(f"{cause} {_CHOOSE_ID}")
+            findings.note(cause.with_remedy(_CHOOSE_ID))
     return np.arange(len(rows)), ids
 
 
@@ -104,8 +116,8 @@ def _has_times(rows: pd.DataFrame) -> bool:
     return bool(times.sum() > len(rows) / 2 and times.iloc[0] <= times.sum() / 2)
 
 
-def same_crash(rows: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
-    """Return a number for each row's crash, and notices.
+def same_crash(rows: pd.DataFrame) -> tuple[np.ndarray, list[Caution]]:
+    """Return a number for each row's crash, and cautions.
 
     `rows` has `id`, `year`, `month`, `day`, `time`, `x` and `y`. Rows are one crash when they share
     an id, a date and a place. Where ids are damaged, the id proves little, so rows must also be
@@ -144,25 +156,38 @@ def same_crash(rows: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     crash[timed.index] = 2 * len(rows) + _group(timed, [*_OCCASION, "time"])
     crash = pd.factorize(crash)[0]
 
-    notices = []
+    cautions = []
     if len(unnamed):
-        notices.append(
-            f"Found {count(len(unnamed), 'row')} with no crash id. Those that share a day, a time "
-            "and a place are one crash, and each of the rest is a crash of its own."
+        cautions.append(
+            notable(
+                "rows_without_id",
+                "Found {rows:row} with no crash id. Those that share a day, a time "
+                "and a place are one crash, and each of the rest is a crash of its own.",
+                rows=len(unnamed),
+            )
         )
     if (merged := len(rows) - crash.max() - 1) > 0:
-        notices.append(
-            f"{count(len(rows), 'row')} make {count(len(rows) - merged, 'crash')}: rows with the "
-            "same id, date and place are one crash, with its worst injury and most vulnerable mode."
+        cautions.append(
+            routine(
+                "rows_merged",
+                "{rows:row} make {crashes:crash}: rows with the same id, date and place are one "
+                "crash, with its worst injury and most vulnerable mode.",
+                rows=len(rows),
+                crashes=len(rows) - merged,
+            )
         )
     if (apart := clash | unproved).any():
-        notices.append(
-            f"Kept apart {count(apart.sum(), 'row')} that share an id, such as "
-            f"{quoted([repeats['id'][apart].min()])}, but not a known date and place. "
-            "A spreadsheet may have shortened the ids. If instead such rows are the people of one "
-            "crash, it is counted more than once."
+        cautions.append(
+            notable(
+                "rows_kept_apart",
+                "Kept apart {rows:row} that share an id[, such as {id}], but not a known date and "
+                "place. A spreadsheet may have shortened the ids. If instead such rows are the "
+                "people of one crash, it is counted more than once.",
+                rows=apart.sum(),
+                id=quoted([repeats["id"][apart].min()]),
+            )
         )
-    return crash, notices
+    return crash, cautions
 
 
 def _without_jitter(repeats: pd.DataFrame) -> pd.DataFrame:

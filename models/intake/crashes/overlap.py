@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...schema.cautions import Caution, Own, notable
 from ...schema.crash_attributes import CRASH_ATTRIBUTES
 from ...schema.formatting import count, listing, year_span
 from ...schema.vocabulary import MODES, SEVERITIES, UNKNOWN
@@ -15,7 +16,7 @@ _SAME_SPOT_M = 5
 _DATE = ["year", "month", "day"]
 
 
-def find_repeats(crashes: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
+def find_repeats(crashes: pd.DataFrame) -> tuple[np.ndarray, list[Caution]]:
     """Mark each crash that a later file also holds, and fill the later record's blanks from it.
 
     `crashes` has `file` (a position), `source`, `key` (the id), the date's parts, `x` and `y` in
@@ -23,10 +24,10 @@ def find_repeats(crashes: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     however it was amended. Exports that number their rows afresh are matched by date, place, mode
     and severity instead, but only in a year when most crashes match so, since a few always will.
     """
-    repeat, notices = np.zeros(len(crashes), bool), []
+    repeat, cautions = np.zeros(len(crashes), bool), []
     years_of = [set(own.dropna().unique()) for _, own in crashes["year"].groupby(crashes["file"])]
     if sum(map(len, years_of)) == len(set().union(*years_of)):
-        return repeat, notices
+        return repeat, cautions
     files = _latest_first(crashes)
     for position, file in enumerate(files[1:], 1):
         years = sorted(years_of[file] & set().union(*(years_of[f] for f in files[:position])))
@@ -39,13 +40,20 @@ def find_repeats(crashes: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
         later, earlier = (part[part["year"].isin(years)] for part in (later, earlier))
         pairs = pd.concat([pairs, _by_likeness(later, earlier, pairs)])
         repeat[pairs["b"]] = True
-        notices.append(
-            f"{earlier['source'].iloc[0]} overlaps another file in {year_span(years)}. Of its "
-            f"{count(len(earlier), 'crash')} then, {len(pairs):,} are in both and count once."
+        cautions.append(
+            notable(
+                "files_overlap",
+                "[{earlier}|A crash file] overlaps another file in {years}. Of its "
+                "{crashes:crash} then, {both} are in both and count once.",
+                earlier=str(earlier["source"].iloc[0]),
+                years=Own(year_span(years)),
+                crashes=len(earlier),
+                both=len(pairs),
+            )
         )
         for other, matched in pairs.groupby(crashes["file"].to_numpy()[pairs["a"]]):
-            notices += _reconcile(crashes, matched, _list_the_same_people(crashes, [file, other]))
-    return repeat, notices
+            cautions += _reconcile(crashes, matched, _list_the_same_people(crashes, [file, other]))
+    return repeat, cautions
 
 
 def _latest_first(crashes: pd.DataFrame) -> list[int]:
@@ -72,8 +80,8 @@ def _list_the_same_people(crashes: pd.DataFrame, files: list[object]) -> bool:
     return modes[0] == modes[1] or (min(sizes) < 30 and all("mv" in found for found in modes))
 
 
-def _reconcile(crashes: pd.DataFrame, pairs: pd.DataFrame, amends: bool) -> list[str]:
-    """Give the later records what they lack, and return a notice that counts what they change."""
+def _reconcile(crashes: pd.DataFrame, pairs: pd.DataFrame, amends: bool) -> list[Caution]:
+    """Give the later records what they lack, and return a caution that counts what they change."""
     kept, old = (crashes.loc[pairs[side]].reset_index(drop=True) for side in "ab")
     changed = {}
     for column, order in (("severity", SEVERITIES), ("mode", MODES)):
@@ -95,8 +103,14 @@ def _reconcile(crashes: pd.DataFrame, pairs: pd.DataFrame, amends: bool) -> list
     if not changes:
         return []
     return [
-        f"{kept['source'].iloc[0]} was taken as later than {old['source'].iloc[0]}. It amends "
-        f"{listing(changes)}, and the amended records are used."
+        notable(
+            "records_amended",
+            "[{later}|One crash file] was taken as later than [{earlier}|another]. It amends "
+            "{changes}, and the amended records are used.",
+            later=str(kept["source"].iloc[0]),
+            earlier=str(old["source"].iloc[0]),
+            changes=Own(listing(changes)),
+        )
     ]
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ...schema.cautions import Caution
 from ...schema.errors import InputError
 from ...schema.inputs import Topic
 
@@ -59,25 +60,27 @@ class DoubtError(InputError):
 
 @dataclass
 class Findings:
-    """Collects one file's notices and questions. A doubt on a `settled` topic is only a notice."""
+    """Collects a file's cautions and questions. A doubt on a `settled` topic is only a caution."""
 
     file: str
     settled: Collection[Topic] = ()
-    notices: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
     questions: list[InputError] = field(default_factory=list)
 
-    def note(self, *notices: str) -> None:
-        self.notices += notices
+    def note(self, *cautions: Caution) -> None:
+        self.cautions += cautions
 
     def ask(self, question: InputError) -> None:
         """Add a question without whose answer the file cannot be used at all."""
         self.questions.append(InputError(question.cause, question.remedy, self.file))
 
-    def doubt(self, topic: Topic, doubt: str, answer: str, table: CrossTable | None = None) -> None:
+    def doubt(
+        self, topic: Topic, doubt: Caution, answer: str, table: CrossTable | None = None
+    ) -> None:
         if topic in self.settled:
             self.note(doubt)
         else:
-            self.questions.append(DoubtError.about(topic, doubt, answer, table, self.file))
+            self.questions.append(DoubtError.about(topic, doubt.sentence, answer, table, self.file))
 
     @property
     def open_topics(self) -> set[Topic]:

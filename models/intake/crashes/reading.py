@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
+from ...schema.cautions import Caution, Own, routine
 from ...schema.crash_attributes import ATTRIBUTES, CRASH_ATTRIBUTES
 from ...schema.errors import InputError
 from ...schema.inputs import CrashSource
@@ -19,7 +20,7 @@ from ..files.members import about
 from ..files.text import joined
 from ..geometry.layers import check_kind, shape_kind
 from ..geometry.placing import Landmarks
-from ..geometry.positions import precision_notices
+from ..geometry.positions import precision_cautions
 from ..locations.columns import LOCATION_ROLES
 from ..locations.reading import LOCATION_COLUMNS, read_locations
 from .corrections import correction_keys
@@ -61,7 +62,7 @@ class CrashFile:
     severities: list[Meaning]
     modes: list[Meaning]
     attribute_meanings: dict[str, list[Meaning]]
-    notices: list[str]
+    cautions: list[Caution]
     questions: list[InputError]
 
     def counts(self, column: str) -> dict[str, int]:
@@ -94,7 +95,8 @@ def _read(
 ) -> CrashFile:
     known = recognise(list(records.columns))
     if known.name:
-        findings.notices.insert(0, f"Recognised the format: {known.name}.")
+        recognised = routine("format", "Recognised the format: {name}.", name=Own(known.name))
+        findings.cautions.insert(0, recognised)
     roles, guessed = crash_roles(records, source, known)
     positions = read_positions(records, roles, source, known, near, findings)
     moments = read_moments(records, roles, source, known, positions, findings)
@@ -115,11 +117,11 @@ def _read(
     roles |= {name: guessed[name] for name in ATTRIBUTES if name not in source.columns}
     attributes = read_attributes(records, roles, source.attributes, crashes, severity.meanings)
     crashes = crashes.join(attributes.values)
-    findings.note(*attributes.notices)
-    places = read_locations(_location_cells(records, roles), roles, findings.notices)
+    findings.note(*attributes.cautions)
+    places = read_locations(_location_cells(records, roles), roles, findings.cautions)
     crashes[LOCATION_COLUMNS] = places
     crashes["correction_key"] = correction_keys(crashes, records.table.cells)
-    findings.note(*precision_notices(crashes["x"].to_numpy(), crashes["y"].to_numpy()))
+    findings.note(*precision_cautions(crashes["x"].to_numpy(), crashes["y"].to_numpy()))
     if crashes["year"].isna().all():
         remedy = f"Choose its date or year column, or the year that it covers, {WHERE_TO_SET}."
         findings.ask(InputError("No date or year was found.", remedy))
@@ -148,7 +150,7 @@ def _read(
         severities=severity.meanings,
         modes=mode.meanings,
         attribute_meanings=attributes.meanings,
-        notices=findings.notices,
+        cautions=findings.cautions,
         questions=findings.questions,
     )
 
@@ -162,8 +164,8 @@ def _severity_and_mode(
     letters = severity.values.to_numpy(str)
     evidence = read_mode(records, roles, source.modes, known.modes, letters, findings)
     mode = settle(evidence, "mode", MODES, source.assume_mode, findings)
-    findings.note(*meanings.unused_notices(source.severities, severity.meanings, "severity"))
-    findings.note(*meanings.unused_notices(source.modes, mode.meanings, "mode"))
+    findings.note(*meanings.unused_cautions(source.severities, severity.meanings, "severity"))
+    findings.note(*meanings.unused_cautions(source.modes, mode.meanings, "mode"))
     if "severity" not in findings.open_topics:
         doubt_severities(severity, mode, findings)
     doubt_modes(records, mode, findings)

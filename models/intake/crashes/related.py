@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ...schema.cautions import notable, routine
 from ...schema.errors import InputError
-from ...schema.formatting import count
 from ...schema.inputs import CrashSource
 from ..files.table import Table
 from ..files.tables import Part, open_parts, part_named
@@ -39,7 +39,7 @@ def read_records(source: CrashSource, base: Path, findings: Findings) -> Records
     others: dict[str, Table] = {}
     with open_parts(base / source.path, source.encoding) as parts:
         table = read_crash_table(parts, source.layer, findings)
-        findings.note(*table.notices)
+        findings.note(*table.cautions)
         if source.persons or source.persons_layer != "":
             named = None if source.persons else source.persons_layer
             rest = [part for part in parts if part.name != table.layer and len(parts) > 1]
@@ -175,17 +175,27 @@ def _join(
     if own.count() > len(firsts):
         owner[np.isin(owner, _shared_by_crashes(crashes, own))] = -1
     kept = owner >= 0
-    findings.note(*(f"In “{name}”: {notice}" for notice in other.notices))
-    notice = f"Joined {count(kept.sum(), 'row')} of “{name}” to the crashes by {quoted(key.own)}."
+    findings.note(*(caution.about_table(name) for caution in other.cautions))
+    joined = "Joined {rows:row} of [“{name}”|another table] to the crashes[ by {key}]."
+    facts = {"rows": kept.sum(), "name": name, "key": quoted(key.own)}
+    caution = routine("table_joined", joined, **facts)
     if not kept.all():
-        notice += f" Not used, since no single crash has that id: {count((~kept).sum(), 'row')}."
+        wording = joined + " Not used, since no single crash has that id: {lost:row}."
+        caution = notable("table_joined", wording, lost=(~kept).sum(), **facts)
     # An archive may hold the people of other years, but a file that was given must fit.
     if not kept.any() and any(name == Path(path).name for path, _ in source.other_files()):
-        findings.doubt("unread", notice, "Check that both files are of the same export and years.")
+        findings.doubt("unread", caution, "Check that both files are of the same export and years.")
     else:
-        findings.note(notice)
+        findings.note(caution)
     if (repeated := _repeated_people(other.cells, owner) & kept).any():
-        findings.note(f"Left out {count(repeated.sum(), 'row')} of “{name}” that repeat another.")
+        findings.note(
+            routine(
+                "people_repeated",
+                "Left out {rows:row} of [“{name}”|another table] that repeat another.",
+                rows=repeated.sum(),
+                name=name,
+            )
+        )
         kept &= ~repeated
     return Related(name, other.cells[kept].reset_index(drop=True), owner[kept])
 

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...schema.cautions import Caution, Own, level_of_loss, serious
 from ...schema.corrections import CrashCorrection
 from ...schema.crash_attributes import CRASH_ATTRIBUTES
 from ...schema.errors import InputError
-from ...schema.formatting import count, listing, percent
+from ...schema.formatting import listing
 from ...schema.placing import AT_DEFAULT_POINT, BY_COORDINATES, BY_HAND
 from ...schema.vocabulary import METRES_PER_MILE, SEVERITIES, UNKNOWN, USED
 from ..files.text import positions_in, quoted, spread
@@ -20,7 +21,7 @@ from ..locations.placing import place_crashes
 from ..locations.reading import LOCATION_COLUMNS
 from ..streets.lines import OUTSIDE
 from .corrections import Corrected, correct_crashes
-from .coverage import year_coverage
+from .coverage import shares_that_hold, year_coverage
 from .overlap import find_repeats
 from .questions import WHERE_TO_SET, Findings
 from .reading import CrashFile
@@ -49,19 +50,20 @@ def account_for(
     years: tuple[int, int] | None,
     margin_m: float,
     coverage: dict[str, float],
+    coverage_set_for: dict[str, int],
     lines: gpd.GeoDataFrame,
     corrections: Sequence[CrashCorrection] = (),
-) -> tuple[gpd.GeoDataFrame, dict[int, float], list[str]]:
-    """Return the crashes as StudyData describes them, the exposure, and notices.
+) -> tuple[gpd.GeoDataFrame, dict[int, float], list[Caution]]:
+    """Return the crashes as StudyData describes them, the exposure, and cautions.
 
     `lines` are those by which a crash with no coordinates may be placed.
     """
     names = source_names([file.source for file in files])
     placed = [_placed(f, streets).assign(file=i, source=names[i]) for i, f in enumerate(files)]
     crashes = pd.concat(placed, ignore_index=True)
-    repeat, notices = find_repeats(crashes)
+    repeat, cautions = find_repeats(crashes)
     corrected = correct_crashes(crashes["correction_key"], corrections, streets.crs)
-    notices += _place(crashes, files, streets, lines, repeat, corrected) + corrected.notices
+    cautions += _place(crashes, files, streets, lines, repeat, corrected) + corrected.cautions
     x, y = crashes["x"].to_numpy(), crashes["y"].to_numpy()
     located = np.isfinite(x)
     inside = streets.holds(x, y, margin_m + _FAR_M)
@@ -73,6 +75,9 @@ def account_for(
     local = ~repeat & ~outside
     # A small town's share of a state's file is too few to show which dates the file covers.
     sample = local if (local & crashes["year"].notna()).sum() >= _ENOUGH_CRASHES else ~repeat
+    counts = crashes["year"][~repeat].value_counts().to_dict()
+    coverage, outdated = shares_that_hold(coverage, coverage_set_for, counts)
+    cautions += outdated
     exposure, found = year_coverage(
         crashes[["year", "month", "day", "mode"]][sample], years, coverage
     )
@@ -99,9 +104,15 @@ def account_for(
     if not (crashes["status"] == USED).any():
         raise _nothing_left(crashes)
     _doubt_unlocated(crashes, files)
-    notices += found + _loss_notices(crashes, inside)
+    cautions += found + _loss_cautions(crashes, inside)
     shapes = points(np.where(x == _OFF_THE_MAP_M, np.nan, x), y)
-    return gpd.GeoDataFrame(crashes[COLUMNS], geometry=shapes, crs=streets.crs), exposure, notices
+    return gpd.GeoDataFrame(crashes[COLUMNS], geometry=shapes, crs=streets.crs), exposure, cautions
+
+
+def crashes_by_year(crashes: pd.DataFrame) -> dict[int, int]:
+    """Count the crashes that were read, used or not, once each."""
+    years = crashes["year"][crashes["status"] != REPEATED].value_counts()
+    return dict(zip(years.index.tolist(), years.tolist(), strict=True))
 
 
 def left_out(crashes: pd.DataFrame) -> pd.DataFrame:
@@ -131,8 +142,8 @@ def _place(
     lines: gpd.GeoDataFrame,
     repeat: np.ndarray,
     corrected: Corrected,
-) -> list[str]:
-    """Fill in `placed_by`, `doubt` and the positions that records describe. Return notices."""
+) -> list[Caution]:
+    """Fill in `placed_by`, `doubt` and the positions that records describe. Return cautions."""
     x, y = crashes["x"].to_numpy(), crashes["y"].to_numpy()
     nearby = streets.holds(x, y, _FAR_M)
     # Another county's streets may have the same names.
@@ -141,7 +152,7 @@ def _place(
     repairs = np.array([file.source.repair_positions for file in files])[crashes["file"][wanted]]
     local = crashes.loc[wanted, ["x", "y", *LOCATION_COLUMNS]]
     local["town"] = local["town"].fillna(crashes["area"])
-    placed, notices = place_crashes(
+    placed, cautions = place_crashes(
         local, lines, find_heaps=repairs, settled=corrected.settled[wanted]
     )
     crashes["placed_by"] = spread([BY_COORDINATES], np.where(np.isnan(x), -1, 0), crashes.index)
@@ -151,7 +162,7 @@ def _place(
     moved = corrected.moved
     crashes.loc[moved, "x"], crashes.loc[moved, "y"] = corrected.x[moved], corrected.y[moved]
     crashes.loc[moved, "placed_by"] = BY_HAND
-    return notices
+    return cautions
 
 
 def _within(area: shapely.Geometry, x: np.ndarray, y: np.ndarray, margin_m: float) -> np.ndarray:
@@ -201,16 +212,21 @@ def _doubt_unlocated(crashes: pd.DataFrame, files: list[CrashFile]) -> None:
         if lost_here > max(used, _FEW_UNLOCATED):
             findings.doubt(
                 "unread",
-                f"{count(lost, 'crash')} have no position, and only {used:,} can be used.",
+                serious(
+                    "mostly_unlocated",
+                    "{lost:crash} have no position, and only {used} can be used.",
+                    lost=lost,
+                    used=used,
+                ),
                 f"Choose other columns for the position {WHERE_TO_SET}, or ask the agency.",
             )
         if findings.questions:
             raise findings.questions[0]
 
 
-def _loss_notices(crashes: pd.DataFrame, inside: np.ndarray) -> list[str]:
+def _loss_cautions(crashes: pd.DataFrame, inside: np.ndarray) -> list[Caution]:
     """Report the crashes that belong to the study but cannot be used."""
-    notices = []
+    cautions = []
     status = crashes["status"]
     for reason in (UNLOCATED, "year not known", "severity not known", "mode not known"):
         lost = crashes[status == reason]
@@ -218,9 +234,19 @@ def _loss_notices(crashes: pd.DataFrame, inside: np.ndarray) -> list[str]:
             continue
         fatal = lost[lost["severity"] == "K"]
         names = sorted(fatal["crash_id"].fillna("row " + fatal["row"].astype("str")))
-        share = percent(len(lost) / (inside | (status == UNLOCATED)).sum())
-        notices.append(
-            f"Left off the map and out of the models, with {reason}: {count(len(lost), 'crash')} "
-            f"({share})" + (f", {len(fatal):,} of them fatal ({quoted(names)})." if names else ".")
+        share = len(lost) / (inside | (status == UNLOCATED)).sum()
+        deaths = ", {fatal} of them fatal[ ({ids})]." if names else "."
+        cautions.append(
+            Caution.of(
+                "crashes_left_out",
+                level_of_loss(share),
+                "Left off the map and out of the models, with {reason}: "
+                "{crashes:crash} ({share:%})" + deaths,
+                reason=Own(reason),
+                crashes=len(lost),
+                share=share,
+                fatal=len(fatal),
+                ids=quoted(names),
+            )
         )
-    return notices
+    return cautions

@@ -17,6 +17,7 @@ import pandas as pd
 import platformdirs
 import shapely
 
+from ...schema.cautions import Caution, Own, notable
 from ...schema.errors import InputError
 from ...schema.formatting import year_span
 from ...schema.inputs import CrashSource, Inputs, StreetSource
@@ -47,12 +48,12 @@ class Downloaded:
     """Inputs with their downloads in place, as absolute paths, and what the user should know."""
 
     inputs: Inputs
-    notices: list[str]
+    cautions: list[Caution]
 
 
 def with_downloads(inputs: Inputs, base: Path, progress: Progress = no_progress) -> Downloaded:
     """Fetch what the inputs ask for."""
-    notices = []
+    cautions = []
     if inputs.download_streets:
         if inputs.streets:
             raise InputError("There is a street file already.", "Remove it, or download none.")
@@ -70,9 +71,14 @@ def with_downloads(inputs: Inputs, base: Path, progress: Progress = no_progress)
         archives = _fars_archives(years, progress)
         path = _fars_crashes(archives, bounds)
         if absent := ", ".join(str(year) for year in years if year not in archives):
-            notices.append(
-                f"NHTSA has not published its crashes for {absent}, so the download holds only "
-                f"{', '.join(map(str, archives))}."
+            cautions.append(
+                notable(
+                    "fars_unpublished",
+                    "NHTSA has not published its crashes for {absent}, so the download holds "
+                    "only {held}.",
+                    absent=Own(absent),
+                    held=Own(", ".join(map(str, archives))),
+                )
             )
         # A national file covers its whole year, even one in which nobody here was killed, and a
         # year with no file is not covered at all.
@@ -80,7 +86,7 @@ def with_downloads(inputs: Inputs, base: Path, progress: Progress = no_progress)
         inputs = inputs.changed(
             crashes=[CrashSource(path=str(path))], download_fars=None, coverage=coverage
         )
-    return Downloaded(inputs, notices)
+    return Downloaded(inputs, cautions)
 
 
 def download_streets(bounds: Bounds) -> Path:

@@ -12,8 +12,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from ...schema.cautions import Caution, Own, notable, routine
 from ...schema.errors import InputError
-from ...schema.formatting import count
 from . import limits
 from .table import Table
 from .table_in_cells import SAMPLE_ROWS, header_position, tidy, unique_headings
@@ -47,7 +47,7 @@ def read_delimited(
 
     With `columns`, only those are kept, as they are written.
     """
-    data, notices = to_utf8(data, encoding)
+    data, cautions = to_utf8(data, encoding)
     data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").replace(b"\0", b"").rstrip(b"\x1a")
     if re.search(rb"[\x01-\x08\x0e-\x19]", data[:2048]):
         raise InputError(
@@ -72,7 +72,7 @@ def read_delimited(
         missing = (lines - line) * (len(headings) - 1) - body.count(separator.encode())
         limits.check_missing_cells(missing, len(headings))
         try:
-            cells = _parse_ragged(body, separator, len(headings), line, notices, whole)
+            cells = _parse_ragged(body, separator, len(headings), line, cautions, whole)
         except csv.Error:
             raise limits.long_field() from None
     if b'"' in body:
@@ -89,36 +89,40 @@ def read_delimited(
             }
         )
         kept = kept.mask(kept == "").dropna(how="all").reset_index(drop=True)
-        return Table(kept, notices=notices)
+        return Table(kept, cautions=cautions)
     table = tidy(cells, headings, sum(any(row) for row, _ in sample[:position]))
-    table.notices[:0] = notices
+    table.cautions[:0] = cautions
     if separator != "," and _has_decimal_commas([row for row, _ in sample]):
         table.cells.attrs["decimal"] = ","
     return table
 
 
-def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, list[str]]:
-    """Return text as UTF-8, with a notice if its encoding had to be guessed."""
-    notices = []
+def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, list[Caution]]:
+    """Return text as UTF-8, with a caution if its encoding had to be guessed."""
+    cautions = []
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not encoding and data[:200].count(0) > 0.4 * len(data[:200]):
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     if not encoding:
         data = data.removeprefix(codecs.BOM_UTF8)
         if data.isascii():
-            return data, notices
+            return data, cautions
         text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(data)
         if not re.search("[\udc80-\udcff]", text):
-            return text.encode(), notices
+            return text.encode(), cautions
         encoding = _code_page(data, text)
-        notices.append(
-            f"The text is not all UTF-8, and was read as {encoding or 'UTF-8 mixed with cp1252'}. "
-            "If accented letters look wrong, set the encoding."
+        cautions.append(
+            routine(
+                "encoding_guessed",
+                "The text is not all UTF-8, and was read as {encoding}."
+                "[ If accented letters look wrong, set the encoding.]",
+                encoding=Own(encoding or "UTF-8 mixed with cp1252"),
+            )
         )
         if not encoding:
-            return re.sub("[\udc80-\udcff]", _stray_letter, text).encode(), notices
+            return re.sub("[\udc80-\udcff]", _stray_letter, text).encode(), cautions
     try:
-        return data.decode(encoding, "replace").removeprefix("\ufeff").encode(), notices
+        return data.decode(encoding, "replace").removeprefix("\ufeff").encode(), cautions
     except (LookupError, UnicodeError):
         raise InputError(f"“{encoding}” is no known encoding.", "Try utf-8 or cp1252.") from None
 
@@ -191,7 +195,7 @@ def _memory_pool(width: int) -> pa.MemoryPool:
 
 
 def _parse_ragged(
-    body: bytes, separator: str, width: int, lines_above: int, notices: list[str], whole: bool
+    body: bytes, separator: str, width: int, lines_above: int, cautions: list[Caution], whole: bool
 ) -> pd.DataFrame:
     text = io.TextIOWrapper(io.BytesIO(body), "utf-8", newline="\n")
     reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
@@ -207,9 +211,14 @@ def _parse_ragged(
             short.append(lines_above + reader.line_num)
         rows.append(row[:width] + [""] * (width - len(row)))
     if short:
-        notices.append(
-            f"Found fewer cells than headings on {count(len(short), 'line')}, first on line "
-            f"{short[0]:,}. The rest were read as blank. Check that the file is not cut short."
+        cautions.append(
+            notable(
+                "short_lines",
+                "Found fewer cells than headings on {lines:line}[, first on line {first}]. "
+                "The rest were read as blank.[ Check that the file is not cut short.]",
+                lines=len(short),
+                first=f"{short[0]:,}",
+            )
         )
     return pd.DataFrame(rows, columns=range(width), dtype="str")
 

@@ -11,8 +11,8 @@ import shapely
 import shapely.errors
 from pyproj import CRS
 
+from ...schema.cautions import notable
 from ...schema.errors import InputError
-from ...schema.formatting import count
 from . import limits
 from .delimited import to_utf8
 from .table import Table
@@ -33,7 +33,7 @@ def read_kml(data: bytes, encoding: str | None = None) -> Table:
     declared = re.match(
         rb"""<\?xml[^>]*encoding=["'](iso-8859-\d|windows-125\d|gbk|shift_jis)["']""", data, re.I
     )
-    data, notices = to_utf8(data, encoding or (declared[1].decode() if declared else None))
+    data, cautions = to_utf8(data, encoding or (declared[1].decode() if declared else None))
     if b"<!DOCTYPE" in data or b"<!ENTITY" in data:
         raise InputError("The KML file defines entities, which can point to other files.", _REMEDY)
     try:
@@ -48,7 +48,11 @@ def read_kml(data: bytes, encoding: str | None = None) -> Table:
         only_links = ", only links to other files, which are not followed" if links else ""
         raise InputError(f"The KML file holds no shapes{only_links}.", _REMEDY)
     if links:
-        notices.append(f"Did not follow {count(links, 'link')} to other files.")
+        cautions.append(
+            notable(
+                "links_not_followed", "Did not follow {links:link} to other files.", links=links
+            )
+        )
     folders = {
         placemark: folder.findtext("{*}name")
         for folder in root.iterfind(".//{*}Folder")
@@ -56,7 +60,7 @@ def read_kml(data: bytes, encoding: str | None = None) -> Table:
     }
     cells = pd.DataFrame([{"folder": folders.get(p), **_values(p)} for p in placemarks])
     cells = pd.DataFrame({name: as_text(cells[name].astype("str")) for name in cells.columns})
-    return Table(cells.dropna(axis=1, how="all"), shapes, CRS.from_epsg(4326), notices)
+    return Table(cells.dropna(axis=1, how="all"), shapes, CRS.from_epsg(4326), cautions)
 
 
 def _values(placemark: Element) -> dict[str, str | None]:

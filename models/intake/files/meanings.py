@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...schema.cautions import Caution, routine
 from ...schema.formatting import count
 from ...schema.inputs import Meanings
 from .text import as_text, fold, quoted
@@ -94,11 +95,12 @@ def describe_untold(meanings: Sequence[Meaning]) -> str:
     )
 
 
-def unused_notices(chosen: Meanings, meanings: Sequence[Meaning], what: str) -> list[str]:
+def unused_cautions(chosen: Meanings, meanings: Sequence[Meaning], what: str) -> list[Caution]:
     """Report values that the user mapped but the file lacks, since they may be misspelt."""
     present = {key_of(meaning.value) for meaning in meanings}
     named = (v for name, m in chosen.items() for v in (m if isinstance(m, dict) else [name]))
     absent = sorted({value for value in named if key_of(value) not in present})
     if not absent:
         return []
-    return [f"The {what} mapping has values that were not found: {quoted(absent)}."]
+    wording = "[The {what} mapping has values that were not found: {values}.]"
+    return [routine("mapping_unused", wording, what=what, values=quoted(absent))]

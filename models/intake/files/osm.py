@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ...schema.cautions import routine
 from ...schema.errors import InputError
 from .pbf import check_whole
 from .spatial_files import read_gdal
@@ -12,7 +13,10 @@ TAGS = (
     *("name", "highway", "ref", "maxspeed", "lanes", "oneway"),
     *("alt_name", "access", "motor_vehicle", "motorcar"),
 )
-CREDIT = "The streets are from OpenStreetMap: © OpenStreetMap contributors, under the ODbL."
+OSM_CREDIT = routine(
+    "osm_credit",
+    "The streets are from OpenStreetMap: © OpenStreetMap contributors, under the ODbL.",
+)
 
 
 def read_extract(path: Path, rows: int | None) -> Table:

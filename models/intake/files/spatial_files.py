@@ -25,6 +25,7 @@ import shapely
 import shapely.errors
 from pyproj.exceptions import CRSError
 
+from ...schema.cautions import notable, serious
 from ...schema.errors import InputError
 from . import limits
 from .delimited import to_utf8
@@ -117,17 +118,19 @@ def read_shapefile(
         _check_records(parts[".dbf"].read(12), paths)
     table = read_gdal(paths[".shp"], None, rows, encoding=encoding)
     if ".dbf" not in parts:
-        table.notices.append("The shapefile has no .dbf part, so it has shapes but no columns.")
+        table.cautions.append(
+            notable("no_dbf", "The shapefile has no .dbf part, so it has shapes but no columns.")
+        )
     return table
 
 
 def read_json(member: Member, folder: Path, rows: int | None, encoding: str | None) -> Table:
     """Return GeoJSON, Esri's JSON, or a plain list of records."""
-    data, notices = to_utf8(member.read(), encoding)
-    maybe_misread = bool(notices or encoding)
+    data, cautions = to_utf8(member.read(), encoding)
+    maybe_misread = bool(cautions or encoding)
     if data.lstrip()[:1] == b"[":
         table = _read_records(data, maybe_misread=maybe_misread)
-        table.notices += notices
+        table.cautions += cautions
         return table
     if not re.search(rb'"(features|geometry|coordinates)"', data):
         raise InputError("The file is JSON, but holds no map features.", LINK_REMEDY)
@@ -152,8 +155,13 @@ def read_json(member: Member, folder: Path, rows: int | None, encoding: str | No
         if written < 2 * read:
             raise InputError(only_some(read, written), "Export it again.")
     if re.search(rb'"exceededTransferLimit"\s*:\s*true', data):
-        notices.append("The server that sent this file says that it holds only some of the rows.")
-    table.notices += notices
+        cautions.append(
+            serious(
+                "cut_short",
+                "The server that sent this file says that it holds only some of the rows.",
+            )
+        )
+    table.cautions += cautions
     return table
 
 

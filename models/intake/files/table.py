@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...schema.cautions import Caution
+
 _SHAPES = {0: "points", 1: "lines", 2: "areas"}
 
 
@@ -17,7 +19,7 @@ class Table:
     cells: pd.DataFrame
     geometry: np.ndarray | None = None
     crs: Any = None
-    notices: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
     layer: str | None = None
 
     @property

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ...schema.cautions import Own, routine
 from ...schema.errors import InputError
-from ...schema.formatting import count
 from .table import Table
 from .text import matches, quoted, trimmed
 
@@ -75,19 +75,32 @@ def tidy(body: pd.DataFrame, headings: Sequence[str], rows_above: int) -> Table:
         filled += cells[name].notna().to_numpy()
     if not filled.all():
         cells, filled = cells[filled > 0], filled[filled > 0]
-    notices = []
+    cautions = []
     if rows_above:
-        notices.append(f"Skipped {count(rows_above, 'title row')} above the headings.")
+        cautions.append(
+            routine("title_rows", "Skipped {rows:title row} above the headings.", rows=rows_above)
+        )
 
     aside = np.zeros(len(cells), bool)
     if len(names) > 1 and len(cells):
         aside |= np.logical_and.reduce([cells[name] == name for name in cells.columns[-2:]])
         if aside.any():
-            notices.append(f"Skipped {count(aside.sum(), 'row')} repeating the headings.")
+            cautions.append(
+                routine(
+                    "repeated_headings",
+                    "Skipped {rows:row} repeating the headings.",
+                    rows=aside.sum(),
+                )
+            )
         for position, kind in _margin_rows(cells, filled):
             aside[position] = True
-            notices.append(f"Skipped {kind}: {quoted(cells.iloc[position].dropna(), 2)}.")
-    return Table((cells[~aside] if aside.any() else cells).reset_index(drop=True), notices=notices)
+            start = quoted(cells.iloc[position].dropna(), 2)
+            cautions.append(
+                routine("margin_row", "Skipped {kind}[: {start}].", kind=Own(kind), start=start)
+            )
+    return Table(
+        (cells[~aside] if aside.any() else cells).reset_index(drop=True), cautions=cautions
+    )
 
 
 def _margin_rows(cells: pd.DataFrame, filled: np.ndarray) -> list[tuple[int, str]]:

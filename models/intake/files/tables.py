@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from ...schema.cautions import routine
 from ...schema.errors import InputError
 from . import limits, spatial_files
 from .delimited import SAMPLE_BYTES, read_delimited
@@ -54,7 +55,7 @@ class Part:
 def read_table(
     path: Path | str, *, sheet: str | None = None, columns: Sequence[str] | None = None
 ) -> pd.DataFrame:
-    """Return a file's table, with a RangeIndex and any notices in `attrs["notices"]`.
+    """Return a file's table, with a RangeIndex and any cautions in `attrs["cautions"]`.
 
     Cells from CSV and Excel are trimmed text, missing where blank. `sheet` names a sheet, a layer
     or a member of an archive. `columns` is for a CSV that a program wrote, such as GTFS: only
@@ -62,7 +63,7 @@ def read_table(
     """
     with open_parts(Path(path), columns=columns) as parts:
         table = read_chosen(parts, sheet, lambda table: table.cells.shape[1] > 1)
-    table.cells.attrs["notices"] = table.notices
+    table.cells.attrs["cautions"] = table.cautions
     return table.cells
 
 
@@ -91,7 +92,8 @@ def read_chosen(parts: list[Part], layer: str | None, fits: Callable[[Table], bo
     table = part.read()
     if len(parts) > 1:
         table.layer = part.name
-        table.notices.insert(0, f"Read “{part.name}”, one of {len(parts)} tables or layers.")
+        wording = "Read [“{name}”, ]one of {tables} tables or layers."
+        table.cautions.insert(0, routine("one_table", wording, name=part.name, tables=len(parts)))
     return table
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
+from ...schema.cautions import serious
 from ...schema.errors import InputError
 from . import limits
 from .members import is_workbook
@@ -40,9 +41,13 @@ def read_sheet(path: Path, name: str, rows: int | None = None) -> Table:
     body = pd.DataFrame(text[position + 1 :], columns=range(len(headings)), dtype="str")
     table = tidy(body, headings, sum(any(row) for row in text[:position]))
     if len(grid) in (2**16, 2**20):
-        table.notices.append(
-            f"The sheet has exactly {len(grid):,} rows, as many as it can hold. "
-            "Later records may have been cut off."
+        table.cautions.append(
+            serious(
+                "cut_short",
+                "The sheet has exactly {rows} rows, as many as it can hold. "
+                "Later records may have been cut off.",
+                rows=len(grid),
+            )
         )
     return table
 

@@ -41,7 +41,7 @@ def read_layer(
     crs: str | None = None,
     near: gpd.GeoSeries | gpd.GeoDataFrame | None = None,
 ) -> gpd.GeoDataFrame:
-    """Return 2D shapes with their CRS, None for a row with no position, and `attrs["notices"]`.
+    """Return 2D shapes with their CRS, None for a row with no position, and `attrs["cautions"]`.
 
     `near` is where the shapes belong, such as the streets. It settles a missing CRS, and shows
     up swapped axes.
@@ -51,7 +51,7 @@ def read_layer(
     found = load_layer(source, Path(), near=marks)
     cells = found.table.cells.drop(columns="geometry", errors="ignore")
     frame = gpd.GeoDataFrame(cells, geometry=found.geometry, crs=found.crs)
-    frame.attrs = {**cells.attrs, "notices": found.table.notices}
+    frame.attrs = {**cells.attrs, "cautions": found.table.cautions}
     return frame
 
 
@@ -81,19 +81,19 @@ def load_layer(
         x, y = (
             shapely.bounds(geometry)[:, :2] if are_points else shapely.get_coordinates(geometry)
         ).T
-        crs, notices = settle_crs(
+        crs, cautions = settle_crs(
             x, y, table.crs, source.crs, near, None if are_points else geometry
         )
         if crs is None:
             raise no_crs_error(x, y, source.crs or table.crs)
-        guessed = crs.to_string() if notices and not in_degrees(x, y) else source.crs
-        if table.geometry is not None and not table.crs and not source.crs and not notices:
-            notices.append(ASSUMED_DEGREES)
+        guessed = crs.to_string() if cautions and not in_degrees(x, y) else source.crs
+        if table.geometry is not None and not table.crs and not source.crs and not cautions:
+            cautions.append(ASSUMED_DEGREES)
         if are_points:
             x, y, mended = repair(x, y, crs, near)
             geometry = points(x, y) if mended else geometry
-            notices += mended
-    table.notices += notices
+            cautions += mended
+    table.cautions += cautions
     return Layer(
         table, geometry, crs, source.changed(layer=table.layer or source.layer, crs=guessed)
     )

@@ -1,5 +1,7 @@
 """Settle a file's coordinate system, proposing one when it states none."""
 
+from typing import LiteralString
+
 import numpy as np
 import shapely
 from pyproj import CRS, Proj
@@ -8,12 +10,15 @@ from pyproj.database import query_crs_info
 from pyproj.enums import PJType
 from pyproj.exceptions import ProjError
 
+from ...schema.cautions import Caution, Own, notable, routine
 from ...schema.errors import InputError
 from .placing import GIVE_CRS, WGS84, Landmarks, named_crs, transform
 from .positions import in_degrees
 
-NO_CRS = "The file does not say what coordinate system (CRS) it uses"
-ASSUMED_DEGREES = f"{NO_CRS}. Its coordinates look like degrees, and were read as WGS 84."
+NO_CRS: LiteralString = "The file does not say what coordinate system (CRS) it uses"
+ASSUMED_DEGREES = routine(
+    "assumed_degrees", NO_CRS + ". Its coordinates look like degrees, and were read as WGS 84."
+)
 _SAMPLE = 1500
 _ON_STREET_M = 15
 # Covers the shift between datums, in metres or feet.
@@ -31,28 +36,42 @@ def settle_crs(
     given: str | None,
     near: Landmarks | None,
     shapes: np.ndarray | None = None,
-) -> tuple[CRS | None, list[str]]:
+) -> tuple[CRS | None, list[Caution]]:
     """Return the CRS of some coordinates: the user's, the file's, or the one that fits.
 
     Give `shapes` when the coordinates are the corners of lines or areas.
     """
     degrees = in_degrees(x, y)
     crs = named_crs(given) if given else stated
-    notices = []
+    cautions = []
     if given and stated and crs and not stated.equals(crs, ignore_axis_order=True):
-        notices.append(f"The file says that it is in {stated.name}, but {given} was used as asked.")
+        cautions.append(
+            notable(
+                "crs_overruled",
+                "The file says that it is in [{stated}|another coordinate system], but {given} "
+                "was used as asked.",
+                stated=stated.name,
+                given=Own(given),
+            )
+        )
     if crs and (crs.is_geographic == degrees or not np.isfinite(x).any()):
-        return crs, notices
-    cause = f"The coordinates do not fit {crs.name}" if crs else NO_CRS
+        return crs, cautions
+    cause = "The coordinates do not fit [{crs}|their coordinate system]" if crs else NO_CRS
+    unfit = crs.name if crs else ""
     if degrees:
-        notice = f"{cause}. They look like degrees, and were read as WGS 84."
-        return WGS84, [notice] if crs else []
+        wording = cause + ". They look like degrees, and were read as WGS 84."
+        return WGS84, [notable("crs_guessed", wording, crs=unfit)] if crs else []
     found = _best_fit(x, y, near, shapes) if near else None
     if not found:
         return None, []
     return found, [
-        f"{cause}. It was read as {found.name} ({found.to_string()}), which fits the study's "
-        "other files best. Check the map, and set the CRS if that is wrong."
+        notable(
+            "crs_guessed",
+            cause + ". It was read as {found}, which fits the study's other files best."
+            "[ Check the map, and set the CRS if that is wrong.]",
+            crs=unfit,
+            found=Own(f"{found.name} ({found.to_string()})"),
+        )
     ]
 
 

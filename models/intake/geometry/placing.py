@@ -10,8 +10,8 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
+from ...schema.cautions import Caution, Own, notable
 from ...schema.errors import InputError
-from ...schema.formatting import count
 from ...schema.inputs import crs_code
 
 WGS84 = CRS.from_epsg(4326)
@@ -107,14 +107,14 @@ def local_crs(geometry: np.ndarray, crs: CRS) -> CRS:
 
 def repair(
     x: np.ndarray, y: np.ndarray, crs: CRS, near: Landmarks | None, *, west: bool = False
-) -> tuple[np.ndarray, np.ndarray, list[str]]:
+) -> tuple[np.ndarray, np.ndarray, list[Caution]]:
     """Mend each position that lies far away, but falls in the study once swapped or signed.
 
     With no landmarks, the study is where most positions are. `west` is for a format that is
     known to leave out the longitude's sign.
     """
     belongs = _belonging(x, y, crs, near, west)
-    x, y, notices = x.copy(), y.copy(), []
+    x, y, cautions = x.copy(), y.copy(), []
     stray = np.flatnonzero(np.isfinite(x) & ~belongs(x, y))
     for fault, mend in _REPAIRS.items():
         if not len(stray) or (not crs.is_geographic and "sign" in fault):
@@ -128,9 +128,16 @@ def repair(
             continue
         if mended.any():
             x[stray[mended]], y[stray[mended]] = new_x[mended], new_y[mended]
-            notices.append(f"Mended {count(mended.sum(), 'position')} that had {fault}.")
+            cautions.append(
+                notable(
+                    "positions_mended",
+                    "Mended {positions:position} that had {fault}.",
+                    positions=mended.sum(),
+                    fault=Own(fault),
+                )
+            )
             stray = stray[~mended]
-    return x, y, notices
+    return x, y, cautions
 
 
 def _belonging(

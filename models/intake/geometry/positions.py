@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...schema.cautions import Caution, serious
 from ...schema.errors import InputError
-from ...schema.formatting import count
 from ..files.columns import Roles
 from ..files.numbers import parse_numbers
 from ..files.spatial_files import straightened
@@ -119,14 +119,18 @@ def in_degrees(x: np.ndarray, y: np.ndarray) -> bool:
     return bool((sizes <= 180).sum() > np.isfinite(sizes).sum() / 2)
 
 
-def precision_notices(x: np.ndarray, y: np.ndarray) -> list[str]:
+def precision_cautions(x: np.ndarray, y: np.ndarray) -> list[Caution]:
     """Report degrees that are too rounded to tell one street from the next."""
     rounded, placed = ((x.round(3) == x) & (y.round(3) == y)).sum(), np.isfinite(x).sum()
     if placed < _ENOUGH_TO_JUDGE or rounded <= 0.2 * placed or not in_degrees(x, y):
         return []
     return [
-        f"The positions of {count(rounded, 'crash')} have 3 decimals or fewer, so they may be a "
-        "block or more from the right street. Export them with at least 5."
+        serious(
+            "positions_rounded",
+            "The positions of {crashes:crash} have 3 decimals or fewer, so they may be a "
+            "block or more from the right street.[ Export them with at least 5.]",
+            crashes=rounded,
+        )
     ]
 
 

@@ -4,6 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ...schema.cautions import Caution, Own, level_of_loss, notable, routine
 from ...schema.formatting import count, listing
 from ...schema.placing import (
     BY_COORDINATES,
@@ -32,12 +33,12 @@ def place_crashes(
     *,
     find_heaps: np.ndarray | bool = True,
     settled: np.ndarray | bool = False,
-) -> tuple[pd.DataFrame, list[str]]:
-    """Return each crash's `x`, `y`, `placed_by` and `doubt`, and notices.
+) -> tuple[pd.DataFrame, list[Caution]]:
+    """Return each crash's `x`, `y`, `placed_by` and `doubt`, and cautions.
 
     `crashes` has `reading.LOCATION_COLUMNS`, and `x` and `y` in the CRS of `lines`, which are
     single LineStrings. A crash at a default point that cannot be placed anew keeps that point, and
-    has no `placed_by`. The notices leave out the crashes that the planner has `settled`.
+    has no `placed_by`. The cautions leave out the crashes that the planner has `settled`.
     """
     roads = Roads(lines)
     xy = crashes[["x", "y"]].to_numpy(copy=True)
@@ -67,7 +68,7 @@ def place_crashes(
     placed_by = described["by"].where(placed).mask(located, BY_COORDINATES)
     result = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "placed_by": placed_by, "doubt": doubt})
     still_open = ~np.broadcast_to(settled, len(result))
-    return result.set_axis(crashes.index), _notices(result[still_open], heaped[still_open])
+    return result.set_axis(crashes.index), _cautions(result[still_open], heaped[still_open])
 
 
 def _described(roads: Roads, crashes: pd.DataFrame) -> pd.DataFrame:
@@ -103,25 +104,44 @@ def _in_other_towns(town: pd.Series, tried: np.ndarray, fits: np.ndarray) -> np.
     return town.isin(share.index[share["mean"] < best / 2]).to_numpy()
 
 
-def _notices(placed: pd.DataFrame, heaped: np.ndarray) -> list[str]:
-    notices = []
+def _cautions(placed: pd.DataFrame, heaped: np.ndarray) -> list[Caution]:
+    cautions = []
     by, doubts = placed["placed_by"].value_counts(), placed["doubt"].value_counts()
     ways = {BY_CROSS_STREET: "by cross street", BY_MILEPOST: "by milepost"}
     if counts := [f"{count(by[way], 'crash')} {words}" for way, words in ways.items() if way in by]:
-        notices.append(f"Placed {listing(counts)}, for want of coordinates.")
+        cautions.append(
+            routine(
+                "placed_by_words",
+                "Placed {ways}, for want of coordinates.",
+                ways=Own(listing(counts)),
+            )
+        )
     if heaped.any():
-        notices.append(
-            f"{count(heaped.sum(), 'crash')} lie at exactly one point, which looks like "
-            "where the agency puts crashes that it cannot locate. They do not count there. If it "
-            "is a real place, set `repair_positions = false` for the file."
+        cautions.append(
+            Caution.of(
+                "default_point",
+                level_of_loss(heaped.mean()),
+                "{crashes:crash} lie at exactly one point, which looks like where the agency "
+                "puts crashes that it cannot locate. They do not count there.[ If it is a real "
+                "place, set `repair_positions = false` for the file.]",
+                crashes=heaped.sum(),
+            )
         )
     if SEVERAL_FIT in doubts:
-        notices.append(
-            f"Left {count(doubts[SEVERAL_FIT], 'crash')} unplaced because more than one place fits."
+        cautions.append(
+            notable(
+                "several_places_fit",
+                "Left {crashes:crash} unplaced because more than one place fits.",
+                crashes=doubts[SEVERAL_FIT],
+            )
         )
     if DISAGREES in doubts:
-        notices.append(
-            f"The coordinates of {count(doubts[DISAGREES], 'crash')} are far from the place that "
-            "the record describes. The coordinates were used."
+        cautions.append(
+            notable(
+                "coordinates_disagree",
+                "The coordinates of {crashes:crash} are far from the place that "
+                "the record describes. The coordinates were used.",
+                crashes=doubts[DISAGREES],
+            )
         )
-    return notices
+    return cautions

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from ...schema.cautions import Caution, Own, routine
 from ...schema.vocabulary import METRES_PER_FOOT, METRES_PER_MILE
 from ..files.columns import Roles
 from ..files.numbers import parse_numbers
@@ -28,7 +29,7 @@ _FREEWAY = r"(?i)interstate|freeway|motorway|toll ?way|turnpike"
 _NOT_FREEWAY = r"(?i)\b(non|not|other than)\b|frontage|service|business"
 
 
-def read_locations(cells: pd.DataFrame, roles: Roles, notices: list[str]) -> pd.DataFrame:
+def read_locations(cells: pd.DataFrame, roles: Roles, cautions: list[Caution]) -> pd.DataFrame:
     """Return LOCATION_COLUMNS for each row.
 
     The crash is on `street` and `route`, `offset_m` from `cross_street` on a compass `bearing`,
@@ -46,7 +47,7 @@ def read_locations(cells: pd.DataFrame, roles: Roles, notices: list[str]) -> pd.
     places["route"] = route_text(text("route")) if roles["route"] else text("route")
     places[_NUMBERS] = np.nan
     for column in roles["distance"][:1]:
-        places["offset_m"] = _metres(cells[column], text("distance_unit"), notices)
+        places["offset_m"] = _metres(cells[column], text("distance_unit"), cautions)
     for column in roles["direction"][:1]:
         places["bearing"] = _by_value(as_text(cells[column]), parse_bearing)
     for column in roles["milepost"][:1]:
@@ -93,7 +94,7 @@ def unit_of(text: str) -> float | None:
     return METRES_PER_MILE if text.casefold() == "m" else unit_metres(text)
 
 
-def _metres(values: pd.Series, units: pd.Series, notices: list[str]) -> np.ndarray:
+def _metres(values: pd.Series, units: pd.Series, cautions: list[Caution]) -> np.ndarray:
     """Take each distance's unit from its cell, its row, its heading, or else its size."""
     numbers = leading_number(values).abs().to_numpy()
     in_cell = extract(as_text(values), r"\d\s*(?P<unit>[A-Za-z']+)\.?$")["unit"]
@@ -106,8 +107,13 @@ def _metres(values: pd.Series, units: pd.Series, notices: list[str]) -> np.ndarr
         in_miles = len(bare) and np.quantile(bare, 0.9) < 5 and (bare % 1).any()
         usual = METRES_PER_MILE if in_miles else METRES_PER_FOOT
         if len(bare):
-            notices.append(
-                f"Distances in “{values.name}” were read as {'miles' if in_miles else 'feet'}."
+            cautions.append(
+                routine(
+                    "distance_unit",
+                    "Distances [in “{column}”|from cross streets] were read as {unit}.",
+                    column=str(values.name),
+                    unit=Own("miles" if in_miles else "feet"),
+                )
             )
     return numbers * np.where(np.isnan(metres), usual, metres)
 

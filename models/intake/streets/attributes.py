@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ...schema.formatting import count
+from ...schema.cautions import Caution, routine
 from ...schema.vocabulary import METRES_PER_MILE
 from ..files.columns import Roles, find_column, find_columns, known_words
 from ..files.numbers import parse_numbers
@@ -60,7 +60,7 @@ def _traffic_columns(cells: pd.DataFrame) -> list[str]:
 
 
 def street_measures(
-    cells: pd.DataFrame, roles: Roles, speed_unit: str | None, notices: list[str]
+    cells: pd.DataFrame, roles: Roles, speed_unit: str | None, cautions: list[Caution]
 ) -> tuple[pd.DataFrame, str | None]:
     """Return `traffic`, `speed` in mph, `lanes` and `oneway`, and the unit of bare speeds."""
     measures = pd.DataFrame(np.nan, cells.index, [*_RANGES, "oneway"])
@@ -71,8 +71,13 @@ def street_measures(
             if odd := (
                 as_text(cells[column]).notna() & measures[role].isna() & (numbers != 0)
             ).sum():
-                notices.append(
-                    f"Took {count(odd, 'implausible value')} in “{column}” as not known."
+                cautions.append(
+                    routine(
+                        "implausible_values",
+                        "Took {values:implausible value}[ in “{column}”] as not known.",
+                        values=odd,
+                        column=column,
+                    )
                 )
     for column in roles["speed"][:1]:
         text = as_text(cells[column])
@@ -81,7 +86,11 @@ def street_measures(
         if len(bare) and not speed_unit:
             speed_unit = _speed_unit(column, bare)
             if speed_unit == "km/h":
-                notices.append(f"Speeds in “{column}” were read as km/h.")
+                cautions.append(
+                    routine(
+                        "speed_unit", "Speeds[ in “{column}”] were read as km/h.", column=column
+                    )
+                )
         metric = in_kmh | (~in_mph & (speed_unit == "km/h"))
         measures.loc[metric, "speed"] *= 1000 / METRES_PER_MILE
     for column in roles["oneway"][:1]:

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ...schema.formatting import count
+from ...schema.cautions import Caution, Own, notable
 from ..files.columns import Roles, find_columns
 from ..files.dates import read_dates
 from ..files.meanings import key_of, tally
@@ -51,7 +51,7 @@ def guess_use_columns(cells: pd.DataFrame, taken: list[str]) -> Roles:
     }
 
 
-def closed_reasons(cells: pd.DataFrame, roles: Roles, notices: list[str]) -> np.ndarray:
+def closed_reasons(cells: pd.DataFrame, roles: Roles, cautions: list[Caution]) -> np.ndarray:
     """Return NOT_OPEN, PRIVATE or "" for each row."""
     reasons = np.full(len(cells), "", dtype=object)
     for role, reason, find in (("status", NOT_OPEN, _not_open), ("access", PRIVATE, _private)):
@@ -62,9 +62,17 @@ def closed_reasons(cells: pd.DataFrame, roles: Roles, notices: list[str]) -> np.
             if closed.any():
                 reasons[closed] = reason
                 values = quoted(as_text(cells[column][closed]).unique(), 4)
-                notices.append(
-                    f"Left out {count(closed.sum(), 'line')} as {reason}: {values} in “{column}”. "
-                    f"To keep them, choose no column for {role}."
+                cautions.append(
+                    notable(
+                        "lines_closed",
+                        "Left out {lines:line} as {reason}[: {values} in “{column}”]."
+                        "[ To keep them, choose no column for {role}.]",
+                        lines=closed.sum(),
+                        reason=Own(reason),
+                        values=values,
+                        column=column,
+                        role=role,
+                    )
                 )
     return reasons
 

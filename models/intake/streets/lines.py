@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...schema.formatting import count
+from ...schema.cautions import Caution, notable, routine
 from ...schema.vocabulary import CLASSES, METRES_PER_MILE, USED
 from ..files import limits
 from ..files.text import quoted
@@ -27,12 +27,12 @@ _BEYOND_M = 500
 
 def usable_lines(
     streets: gpd.GeoDataFrame, area: shapely.Geometry | None, *, repair: bool = True
-) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, list[str]]:
-    """Return the streets with their final status, their lines within the area, and notices.
+) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, list[Caution]]:
+    """Return the streets with their final status, their lines within the area, and cautions.
 
     `repair` takes out vertices that were plainly mistyped.
     """
-    notices = []
+    cautions = []
     status = streets["status"].copy()
     owners = np.flatnonzero(status == USED)
 
@@ -48,7 +48,7 @@ def usable_lines(
         shapes, had_stray = without_stray_vertices(shapes)
         if had_stray.any():
             mended = np.unique(owners[had_stray])
-            notices.append(_stray_notice(streets.iloc[mended]))
+            cautions.append(_stray_caution(streets.iloc[mended]))
             has_line = shapely.length(shapes) > SAME_M
             shapes, owners = shapes[has_line], owners[has_line]
             wholes[mended] = None
@@ -67,16 +67,19 @@ def usable_lines(
         account(OUTSIDE)
     limits.check_miles(shapely.length(shapes).sum() / METRES_PER_MILE)
     if repeat.any():
-        notices.append(
-            f"Found {count(repeat.sum(), 'line')} stored twice, as a two-way street often is. Each "
-            "counts once."
+        cautions.append(
+            routine(
+                "lines_twice",
+                "Found {lines:line} stored twice, as a two-way street often is. Each counts once.",
+                lines=repeat.sum(),
+            )
         )
     lines = lines.drop(columns="street_id").reset_index(drop=True)
     lines[MILEPOSTS] = of_pieces(lines[MILEPOSTS].to_numpy(), wholes[owners], shapes)
     return (
         streets.drop(columns=_OF_LINES).assign(status=status),
         gpd.GeoDataFrame(lines, geometry=shapes, crs=streets.crs),
-        notices,
+        cautions,
     )
 
 
@@ -89,11 +92,14 @@ def lines_to_place_by(streets: gpd.GeoDataFrame, area: shapely.Geometry | None) 
     return usable_lines(streets.assign(status=np.where(exists, USED, NO_LINE)), None)[1]
 
 
-def _stray_notice(rows: pd.DataFrame) -> str:
+def _stray_caution(rows: pd.DataFrame) -> Caution:
     names = rows["name"].fillna("id " + rows["street_id"]).unique()
-    return (
-        f"Took a vertex out of {count(len(rows), 'line')} ({quoted(names)}), because it lies far "
-        "from the rest of the line and looks mistyped. If it is right, set `repair_lines = false`."
+    return notable(
+        "stray_vertex",
+        "Took a vertex out of {lines:line}[ ({names})], because it lies far from the rest of the "
+        "line and looks mistyped.[ If it is right, set `repair_lines = false`.]",
+        lines=len(rows),
+        names=quoted(names),
     )
 
 

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...schema.cautions import Caution, notable, routine
 from ...schema.errors import InputError
-from ...schema.formatting import count
 from ...schema.inputs import LEAVE_OUT, StreetSource
 from ...schema.vocabulary import METRES_PER_MILE, USED
 from ..files import columns, meanings
 from ..files.columns import Roles
 from ..files.meanings import Meaning
 from ..files.members import about
-from ..files.osm import CREDIT
-from ..files.text import as_text, quoted, spread
+from ..files.osm import OSM_CREDIT
+from ..files.text import as_text, quoted, spread, squash
 from ..geometry.layers import load_layer
 from ..geometry.placing import Landmarks, local_crs, project
 from ..geometry.positions import POSITION_ROLES
@@ -54,7 +54,7 @@ class StreetFile:
     headings: list[str]
     roles: Roles
     classes: list[Meaning]
-    notices: list[str]
+    cautions: list[Caution]
 
     @cached_property
     def landmarks(self) -> Landmarks:
@@ -66,19 +66,19 @@ def read_street_file(source: StreetSource, base: Path, near: Landmarks | None = 
     """Read a street file. `near`, the crashes or the boundary, settles a missing CRS."""
     name = Path(source.path).name
     layer = load_layer(source, base, kind="lines", near=near, given_as="street")
-    cells, notices = layer.table.cells, layer.table.notices
+    cells, cautions = layer.table.cells, layer.table.cautions
     headings = list(cells.columns)
     with about(name):
         crs = local_crs(layer.geometry, layer.crs)
         geometry = project(layer.geometry, layer.crs, crs)
         guessed = _guess_roles(cells, shapely.length(geometry) / METRES_PER_MILE)
         roles = guessed | columns.chosen_roles(source.columns, headings, STREET_ROLES)
-        classes, is_ramp, found = _classes(cells, roles, source, notices)
-        measures, speed_unit = street_measures(cells, roles, source.speed_unit, notices)
+        classes, is_ramp, found = _classes(cells, roles, source, cautions)
+        measures, speed_unit = street_measures(cells, roles, source.speed_unit, cautions)
     is_line = (shapely.get_dimensions(geometry) == 1) & (shapely.length(geometry) > SAME_M)
     for_traffic = is_line & (classes != LEAVE_OUT).to_numpy()
     status = np.where(is_line, NOT_FOR_TRAFFIC, NO_LINE).astype(object)
-    closed = closed_reasons(cells[for_traffic], roles, notices)
+    closed = closed_reasons(cells[for_traffic], roles, cautions)
     status[for_traffic] = np.where(closed == "", USED, closed)
     names = street_names(cells, roles, (classes == "Expressway").to_numpy())
     route_id = as_text(cells[roles["route_id"][0]]) if roles["route_id"] else None
@@ -104,12 +104,18 @@ def read_street_file(source: StreetSource, base: Path, near: Landmarks | None = 
         raise InputError("None of its lines has any length.", "Export it again.", name)
     if not is_line.all():
         lost = names["name"][~is_line].dropna().unique()
-        among = f", among them {quoted(lost, 4)}" if len(lost) else ""
-        notices.append(f"Left out {count((~is_line).sum(), 'row')} with no line{among}.")
+        among = "[, among them {names}]." if len(lost) else "."
+        wording = "Left out {rows:row} with no line" + among
+        cautions.append(notable("no_line", wording, rows=(~is_line).sum(), names=quoted(lost, 4)))
     if names["name"].isna().all():
-        notices.append("No street names were found, so corridors are traced by direction alone.")
-    if "osm_id" in cells or "osmid" in cells:
-        notices.append(CREDIT)
+        cautions.append(
+            notable(
+                "no_street_names",
+                "No street names were found, so corridors are traced by direction alone.",
+            )
+        )
+    if {"osmid", "osmwayid"} & set(map(squash, cells.columns)) or "@id" in cells:
+        cautions.append(OSM_CREDIT)
     resolved = source.changed(
         layer=layer.source.layer,
         crs=layer.source.crs,
@@ -117,7 +123,7 @@ def read_street_file(source: StreetSource, base: Path, near: Landmarks | None = 
         columns=columns.as_settings(roles, guessed),
         classes=meanings.as_settings(found),
     )
-    return StreetFile(name, resolved, streets, layer.crs.name, headings, roles, found, notices)
+    return StreetFile(name, resolved, streets, layer.crs.name, headings, roles, found, cautions)
 
 
 def _guess_roles(cells: pd.DataFrame, miles: np.ndarray) -> Roles:
@@ -130,20 +136,36 @@ def _guess_roles(cells: pd.DataFrame, miles: np.ndarray) -> Roles:
 
 
 def _classes(
-    cells: pd.DataFrame, roles: Roles, source: StreetSource, notices: list[str]
+    cells: pd.DataFrame, roles: Roles, source: StreetSource, cautions: list[Caution]
 ) -> tuple[pd.Series, np.ndarray, list[Meaning]]:
     """Return each row's class, whether it is a ramp, and the meaning of each value."""
     if not roles["class"]:
-        notices.append(
-            "No functional classes were found, so every line is a street of class Unknown."
+        cautions.append(
+            notable(
+                "no_classes",
+                "No functional classes were found, so every line is a street of class Unknown.",
+            )
         )
         return pd.Series("Unknown", cells.index, dtype="str"), np.zeros(len(cells), bool), []
     column = roles["class"][0]
     codes, found = meanings.interpret(cells[column], guess_classes, source.classes)
     if untold := meanings.describe_untold(found):
-        notices.append(f"The class could not be told from {untold}. They count as class Unknown.")
+        cautions.append(
+            notable(
+                "classes_untold",
+                "The class could not be told from [{values}|some values]. "
+                "They count as class Unknown.",
+                values=untold,
+            )
+        )
     if any(m.guess and m.means == m.guess and meanings.key_of(m.value).isdecimal() for m in found):
-        notices.append(f"The numbers in “{column}” were read as FHWA functional class codes.")
-    notices += meanings.unused_notices(source.classes, found, "class")
+        cautions.append(
+            routine(
+                "class_codes",
+                "The numbers [in “{column}”|for class] were read as FHWA functional class codes.",
+                column=column,
+            )
+        )
+    cautions += meanings.unused_cautions(source.classes, found, "class")
     is_ramp = np.array([is_ramp_class(m.value) for m in found])[codes]
     return spread([m.means or "Unknown" for m in found], codes, cells.index), is_ramp, found

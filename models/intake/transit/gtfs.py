@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...schema.cautions import Caution, Own, notable, of_file
 from ...schema.errors import InputError
-from ...schema.formatting import count
 from ...schema.vocabulary import USED
 from ..files.members import Member, about, open_members
 from ..files.numbers import parse_numbers
@@ -56,10 +56,16 @@ def read_gtfs(path: Path) -> Transit:
             path.name,
         )
     stops = _stops(feed)
-    notices = feed.notices
+    cautions = feed.cautions
     if missing := [name for name in ("routes", "trips") if name not in feed.members]:
-        notices.append(f"The feed has no {missing[0]}.txt, so only its stops are ranked.")
-        return Transit(path.name, stops, Transit.no_routes(), notices=notices)
+        cautions.append(
+            notable(
+                "feed_incomplete",
+                "The feed has no {table}.txt, so only its stops are ranked.",
+                table=Own(missing[0]),
+            )
+        )
+        return Transit(path.name, stops, Transit.no_routes(), cautions=cautions)
 
     routes = _routes(feed)
     trips = feed.table("trips", ["trip_id", "route_id"], ["shape_id", "direction_id"])
@@ -73,9 +79,13 @@ def read_gtfs(path: Path) -> Transit:
         on_demand = calls["stop_id"].isna() & calls[_FLEX_PLACES].notna().any(axis=1)
         flexible = trips["route"].to_numpy()[calls["trip"][on_demand & (calls["trip"] >= 0)]]
         if on_demand.any():
-            notices.append(
-                f"Service on demand (GTFS-Flex) has no fixed stops to rank: "
-                f"{count(on_demand.sum(), 'row')} of stop_times.txt."
+            cautions.append(
+                notable(
+                    "service_on_demand",
+                    "Service on demand (GTFS-Flex) has no fixed stops to rank: "
+                    "{rows:row} of stop_times.txt.",
+                    rows=on_demand.sum(),
+                )
             )
         calls = calls[~on_demand]
         if len(calls) and calls["stop_id"].isna().all():
@@ -83,9 +93,13 @@ def read_gtfs(path: Path) -> Transit:
         calls["stop"] = _positions(stops["stop_id"], calls["stop_id"])
         known = (calls["trip"] >= 0) & (calls["stop"] >= 0)
         if not known.all():
-            notices.append(
-                f"Left out of stop_times.txt: {count((~known).sum(), 'row')} for a stop, trip or "
-                "route that the feed does not list."
+            cautions.append(
+                notable(
+                    "stop_times_left_out",
+                    "Left out of stop_times.txt: {rows:row} for a stop, trip or route that the "
+                    "feed does not list.",
+                    rows=(~known).sum(),
+                )
             )
         stops = _without_unserved(stops, calls["stop"].to_numpy())
         calls = calls[known]
@@ -98,10 +112,15 @@ def read_gtfs(path: Path) -> Transit:
         routes.loc[(routes["status"] == USED) & only_flexible, "status"] = ON_DEMAND
         has_path = lines.notna() | has_stops
     else:
-        notices.append("The feed has no stop_times.txt, so routes take the stops that they pass.")
+        cautions.append(
+            notable(
+                "feed_incomplete",
+                "The feed has no stop_times.txt, so routes take the stops that they pass.",
+            )
+        )
         has_path = lines.notna()
     routes.loc[(routes["status"] == USED) & ~has_path, "status"] = NO_PATH
-    return Transit(path.name, stops, gpd.GeoDataFrame(routes, geometry=lines), serves, notices)
+    return Transit(path.name, stops, gpd.GeoDataFrame(routes, geometry=lines), serves, cautions)
 
 
 def _without_unserved(stops: gpd.GeoDataFrame, called_at: np.ndarray) -> gpd.GeoDataFrame:
@@ -115,13 +134,13 @@ def _without_unserved(stops: gpd.GeoDataFrame, called_at: np.ndarray) -> gpd.Geo
 class _Feed:
     def __init__(self, path: Path) -> None:
         self.path, self.members = path, feed_tables(path)
-        self.notices: list[str] = []
+        self.cautions: list[Caution] = []
 
     def table(self, name: str, required: list[str], optional: list[str]) -> pd.DataFrame:
         """Return these columns as text. An optional column that is absent is all missing."""
         table = read_table(self.path, sheet=self.members[name], columns=required + optional)
-        # The first notice only says which of the feed's tables was read.
-        self.notices += [f"{name}.txt: {notice}" for notice in table.attrs["notices"][1:]]
+        # The first caution only says which of the feed's tables was read.
+        self.cautions += of_file(f"{name}.txt", "The feed", table.attrs["cautions"][1:])
         if missing := [column for column in required if column not in table]:
             raise InputError(f"{name}.txt has no {missing[0]} column.", _REMEDY, self.path.name)
         return table.reindex(columns=required + optional).astype("str")

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...schema.cautions import Caution, Own, notable, of_file, routine
 from ...schema.errors import InputError
-from ...schema.formatting import count
 from ...schema.inputs import Source
 from ...schema.vocabulary import USED
 from ..files.members import about
@@ -46,16 +46,22 @@ _KEYS = {
 }
 
 
-def rider_counts(values: pd.Series, file: str) -> tuple[pd.Series, list[str]]:
-    """Return the counts, missing where a cell holds none, and a notice of any that are bad."""
+def rider_counts(values: pd.Series, file: str) -> tuple[pd.Series, list[Caution]]:
+    """Return the counts, missing where a cell holds none, and a caution of any that are bad."""
     with about(file):
         numbers = parse_numbers(values)
     riders = numbers.where((numbers >= 0) & (numbers < float("inf")))
     bad = values[riders.isna() & values.notna()]
     if bad.empty:
         return riders, []
-    cells = count(len(bad), "cell")
-    return riders, [f"{file}: no rider count in {cells} of “{values.name}” ({_examples(bad)})."]
+    caution = notable(
+        "no_rider_count",
+        "no rider count in {cells:cell}[ of “{column}” ({examples})].",
+        cells=len(bad),
+        column=str(values.name),
+        examples=_examples(bad),
+    )
+    return riders, [caution.about_file(file, "A transit file")]
 
 
 def read_ridership(source: Source, base: Path) -> tuple[Table, Reading]:
@@ -80,7 +86,7 @@ def add_ridership(transit: Transit, source: Source, base: Path) -> Transit:
                 "Choose the column on the Transit page, or under `columns` in study.toml.",
                 path.name,
             )
-    riders, notices = rider_counts(table[columns["riders"]], path.name)
+    riders, cautions = rider_counts(table[columns["riders"]], path.name)
     places = {"stop": transit.stops, "route": transit.routes}
     matched = False
     for kind, place in places.items():
@@ -93,14 +99,30 @@ def add_ridership(transit: Transit, source: Source, base: Path) -> Transit:
             # Two files may count different things, so their counts are never mixed.
             matched, places[kind] = True, place.assign(riders=totals)
             if place["riders"].notna().any():
-                notices.append(f"{path.name}: its counts replace those in the file of {kind}s.")
+                found.cautions.append(
+                    routine(
+                        "riders_replaced",
+                        "its counts replace those in the file of {kind}s.",
+                        kind=Own(kind),
+                    )
+                )
         if row.isna().any():
-            notices.append(
-                f"{path.name}: {row.isna().sum():,} of {count(len(row), 'row')} match no single "
-                f"{kind}, and are left out ({_examples(named[row.isna()].fillna('blank'))})."
+            found.cautions.append(
+                notable(
+                    "riders_unmatched",
+                    "{lost} of {rows:row} match no single {kind}, and are left out[ ({examples})].",
+                    lost=row.isna().sum(),
+                    rows=len(row),
+                    kind=Own(kind),
+                    examples=_examples(named[row.isna()].fillna("blank")),
+                )
             )
         if row.dropna().duplicated().any():
-            notices.append(f"{path.name}: rows for the same {kind} are added together.")
+            found.cautions.append(
+                routine(
+                    "riders_added", "rows for the same {kind} are added together.", kind=Own(kind)
+                )
+            )
     if not matched:
         raise InputError(
             f"No row gives riders for a stop or route of {transit.file}.",
@@ -111,7 +133,11 @@ def add_ridership(transit: Transit, source: Source, base: Path) -> Transit:
         transit,
         stops=places["stop"],
         routes=places["route"],
-        notices=[*transit.notices, *(f"{path.name}: {n}" for n in found.notices), *notices],
+        cautions=[
+            *transit.cautions,
+            *cautions,
+            *of_file(path.name, "The ridership file", found.cautions),
+        ],
     )
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...schema.cautions import of_file, routine
 from ...schema.errors import InputError
-from ...schema.formatting import count
 from ...schema.inputs import Inputs, Source
 from ...schema.vocabulary import USED
 from ..geometry.layers import Layer, layer_kinds, load_layer
@@ -69,12 +69,26 @@ def _combined(first: Transit, second: Transit) -> Transit:
             "Give points as the stops and lines as the routes.",
             first.file if first.stops.empty else second.file,
         )
-    notices = [*first.notices, *second.notices]
+    cautions = [*first.cautions, *second.cautions]
     if len(first.routes):
-        notices.append(f"The routes of {second.file} replace those of {first.file}.")
+        cautions.append(
+            routine(
+                "routes_replaced",
+                "[The routes of {new} replace those of {old}.]",
+                new=second.file,
+                old=first.file,
+            )
+        )
     if len(second.stops):
-        notices.append(f"The stops of {first.file} replace those of {second.file}.")
-    return replace(first, routes=second.routes, serves=None, notices=notices)
+        cautions.append(
+            routine(
+                "stops_replaced",
+                "[The stops of {new} replace those of {old}.]",
+                new=first.file,
+                old=second.file,
+            )
+        )
+    return replace(first, routes=second.routes, serves=None, cautions=cautions)
 
 
 def read_places(
@@ -93,7 +107,7 @@ def read_places(
 
 def _from_layer(found: Layer, source: Source) -> tuple[Transit, Reading]:
     file, layer = Path(source.path).name, found.table.cells.reset_index(drop=True)
-    notices = [f"{file}: {notice}" for notice in found.table.notices]
+    cautions = of_file(file, "A transit file", found.table.cautions)
     shapes = gpd.GeoSeries(found.geometry, crs=found.crs).to_crs(WGS84).to_numpy()
     placed = np.isfinite(shapely.bounds(shapes)).all(axis=1)
     kind = np.where(placed, shapely.get_dimensions(shapes), -1)
@@ -115,7 +129,7 @@ def _from_layer(found: Layer, source: Source) -> tuple[Transit, Reading]:
     rows["riders"] = np.nan
     if heading := reading.columns["riders"]:
         rows["riders"], bad = rider_counts(layer[heading], file)
-        notices += bad
+        cautions += bad
     rows["geometry"] = np.where(placed, shapes, np.array(None))
     rows["status"] = np.select([~placed, kind > _LINES], [NO_POSITION, "an area"], USED)
 
@@ -125,9 +139,11 @@ def _from_layer(found: Layer, source: Source) -> tuple[Transit, Reading]:
     merged = (stops["status"] == REPEATED).sum() + is_route.sum() - len(routes)
     if merged:
         added = " Their riders are added together." if heading else ""
-        joined = f"{count(merged, 'row')} joined to an earlier one for the same stop or route."
-        notices.append(f"{file}: {joined}{added}")
-    return Transit(file, stops, routes, notices=notices), reading
+        joined = "{rows:row} joined to an earlier one for the same stop or route."
+        cautions.append(
+            routine("stops_merged", joined + added, rows=merged).about_file(file, "A transit file")
+        )
+    return Transit(file, stops, routes, cautions=cautions), reading
 
 
 def _row_numbers(rows: pd.DataFrame) -> pd.Series:

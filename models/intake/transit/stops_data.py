@@ -7,6 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
+from ...schema.cautions import Caution
 from ...schema.errors import InputError
 from ...schema.inputs import Source
 from ..files.columns import chosen_roles, find_column
@@ -39,7 +40,7 @@ class Transit:
     stops: gpd.GeoDataFrame
     routes: gpd.GeoDataFrame
     serves: pd.DataFrame | None = None
-    notices: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
 
     @staticmethod
     def no_stops() -> gpd.GeoDataFrame:

@@ -27,7 +27,7 @@ class CannotCorrectError(Exception):
 def corrected_spines(
     spines: Spines, axis: Axis, twins: Twins, corrections: Sequence[CorridorCorrection], crs: CRS
 ) -> Spines:
-    """Apply each correction in turn. One that cannot be applied becomes a notice."""
+    """Apply each correction in turn. One that cannot be applied becomes a caution."""
     if not corrections:
         return spines
     finder = _Finder(axis, twins, crs)
@@ -35,8 +35,8 @@ def corrected_spines(
         try:
             spines = _applied(spines, correction, finder)
         except CannotCorrectError as error:
-            notice = no_longer_applies(correction, str(error))
-            spines = replace(spines, notices=(*spines.notices, notice))
+            caution = no_longer_applies(correction, str(error))
+            spines = replace(spines, cautions=(*spines.cautions, caution))
     kept, corridor = np.unique(spines.corridor, return_inverse=True)
     names = {
         int(np.searchsorted(kept, old)): name for old, name in spines.names.items() if old in kept

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...schema.cautions import Caution
+
 
 @dataclass(frozen=True)
 class Piece:
@@ -23,7 +25,7 @@ class Spines:
     flip: np.ndarray
     corridor: np.ndarray
     names: dict[int, str] = field(default_factory=dict)
-    notices: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
     def pieces(self, corridor: int) -> list[Piece]:
         rows = self.corridor == corridor

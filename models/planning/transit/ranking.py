@@ -12,12 +12,13 @@ from scipy import sparse
 from ...intake.transit.stops_data import Transit
 from ...risk.costs import cost_per, present_value
 from ...risk.totals import weighted_total
+from ...schema.cautions import Caution, Own, notable, serious
 from ...schema.dictionary import as_declared
 from ...schema.errors import InputError
 from ...schema.formatting import count, dollars, percent
 from ...schema.named_array import BY_SEVERITY, NamedArray
 from ...schema.results import Results, crs_of
-from ...schema.summary import TransitSummary, row_account
+from ...schema.summary import RowAccount, TransitSummary, cautioned, cautions_in, row_account
 from ...schema.transit_columns import TRANSIT_LAYERS
 from ...schema.vocabulary import (
     FATAL_OR_SERIOUS,
@@ -57,8 +58,8 @@ class TransitRanking:
     calls: dict[int, list[int]] = field(default_factory=dict)
 
     @property
-    def notices(self) -> list[str]:
-        return self.summary["notices"]
+    def cautions(self) -> list[Caution]:
+        return cautions_in(self.summary)
 
     def table(self, kind: Kind) -> gpd.GeoDataFrame:
         return self.stops if kind == "stops" else self.routes
@@ -137,7 +138,7 @@ def rank_transit(results: Results, transit: Transit) -> TransitRanking:
             transit.file,
         )
 
-    crashes = results.used_crashes
+    crashes = results.crashes_to_total[results.crashes["status"] == USED]
     crashes = crashes[crashes["mode"] == "ped"]
     crashes = crashes[walkable[crashes["segment_id"].to_numpy(dtype=int)]]
     # The last walker starts everywhere, which gives the whole system's streets once each.
@@ -162,25 +163,26 @@ def rank_transit(results: Results, transit: Transit) -> TransitRanking:
 
     everywhere = totals.iloc[-1]
     all_cost = cost_per("site", results.expected("ped", method), settings.costs).sum()
+    accounts = {"stop": row_account(stops["status"]), "route": row_account(routes["status"])}
+    cautions = [*transit.cautions, *_cautions(accounts, len(set(along_route)))]
+    if not results.expected("ped", method).any():
+        cautions.append(serious("no_pedestrian_crashes", NO_PEDESTRIAN_CRASHES))
+        for table in (stops, routes):
+            table.loc[:, ["rank", "rider_rank"]] = pd.NA
     summary: TransitSummary = {
-        "stops": row_account(stops["status"]),
-        "routes": row_account(routes["status"]),
+        "stops": accounts["stop"],
+        "routes": accounts["route"],
         "method": method,
         "walk_miles": settings.transit.walk_miles,
         "annual_cost": float(everywhere["annual_cost"]),
         "mile_share": float(everywhere["street_miles"] / results.miles_within.sum()),
         "cost_share": float(everywhere["annual_cost"] / all_cost) if all_cost else 0.0,
-        "notices": list(transit.notices),
+        **cautioned(cautions),
     }
     shares: dict[Kind, sparse.csr_array] = {
         "stops": walks.shares[stop_order],
         "routes": walks.shares[len(stops) + route_order],
     }
-    summary["notices"] += _notices(summary, len(set(along_route)))
-    if not results.expected("ped", method).any():
-        summary["notices"].append(NO_PEDESTRIAN_CRASHES)
-        for table in (stops, routes):
-            table.loc[:, ["rank", "rider_rank"]] = pd.NA
     ranked_calls = _calls_by_rank(calls, stop_order, route_order)
     return TransitRanking(stops, routes, shares, summary, ranked_calls)
 
@@ -282,15 +284,25 @@ def _ranked(
     return as_declared(table, TRANSIT_LAYERS[kind]).reset_index(drop=True), table.index.to_numpy()
 
 
-def _notices(summary: TransitSummary, stopless_routes: int) -> list[str]:
-    notices = [
-        f"Not ranked: {n:,} of {count(summary[kind]['read'], kind[:-1])} ({reason})."
-        for kind in ("stops", "routes")
-        for reason, n in summary[kind]["excluded"].items()
+def _cautions(accounts: dict[str, RowAccount], stopless_routes: int) -> list[Caution]:
+    cautions = [
+        notable(
+            "not_ranked",
+            "Not ranked: {lost} of {read} ({reason}).",
+            lost=n,
+            read=Own(count(account["read"], kind)),
+            reason=Own(reason),
+        )
+        for kind, account in accounts.items()
+        for reason, n in account["excluded"].items()
     ]
     if stopless_routes:
-        notices.append(
-            f"For {count(stopless_routes, 'route')} with no stops, walks start anywhere along the "
-            "line. That takes in more streets than walks from stops would."
+        cautions.append(
+            notable(
+                "routes_without_stops",
+                "For {routes:route} with no stops, walks start anywhere along the line. That "
+                "takes in more streets than walks from stops would.",
+                routes=stopless_routes,
+            )
         )
-    return notices
+    return cautions

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import xlogy
 
-from ...schema.formatting import percent, year_span
+from ...schema.cautions import Caution, Own, notable
+from ...schema.formatting import year_span
 from ...schema.vocabulary import SEVERITIES, SEVERITY_LABELS, USED
 
 # The years compared on each side of a break. More would mistake a slow trend for one.
@@ -23,21 +24,21 @@ class _Shift:
     # The log likelihood that splitting the whole record here gains.
     gain: float
     year: int
-    notice: str
+    caution: Caution
 
 
-def coding_breaks(crashes: pd.DataFrame) -> list[str]:
-    """Return a notice for each year in which crashes moved abruptly between two adjacent levels."""
+def coding_breaks(crashes: pd.DataFrame) -> list[Caution]:
+    """Return a caution for each year in which crashes moved abruptly between adjacent levels."""
     used = crashes.loc[crashes["status"] == USED, ["year", "severity"]]
     counts = used.groupby(["year", "severity"], observed=True).size().unstack(fill_value=0)
     levels = [level for level in SEVERITIES if level in counts]
-    found: dict[int, str] = {}
+    found: dict[int, Caution] = {}
     clearest = (
         max(_shifts(counts[list(pair)]), key=lambda shift: shift.gain, default=None)
         for pair in pairwise(levels)
     )
     for shift in sorted(filter(None, clearest), key=lambda shift: -shift.gain):
-        found.setdefault(shift.year, shift.notice)
+        found.setdefault(shift.year, shift.caution)
     return [found[year] for year in sorted(found)]
 
 
@@ -52,15 +53,22 @@ def _shifts(pair: pd.DataFrame) -> list[_Shift]:
         shift = abs(np.diff(np.log(cells[:, 0] / cells[:, 1]))[0])
         variance = (1 / cells).sum() + sum(ORDINARY**2 / len(years[side]) for side in sides)
         if shift > max(LEAST_SHIFT, CLEAR * variance**0.5) and before.any() and after.any():
-            notice = (
-                f"Severity coding seems to have changed in {years[at]}. Among crashes coded "
-                f"{worse} or {milder}, the worse made up {percent(before[0] / before.sum())} in "
-                f"{year_span(years[sides[0]])} and {percent(after[0] / after.sum())} in "
-                f"{year_span(years[sides[1]])}. Costs mix both codings, and a comparison across "
-                "that year may mislead. Ask the data's owner, or choose years on one side of it."
+            caution = notable(
+                "coding_changed",
+                "Severity coding seems to have changed in {year}. Among crashes coded {worse} or "
+                "{milder}, the worse made up {before:%} in {earlier} and {after:%} in {later}. "
+                "Costs mix both codings, and a comparison across that year may mislead."
+                "[ Ask the data's owner, or choose years on one side of it.]",
+                year=Own(years[at]),
+                worse=Own(worse),
+                milder=Own(milder),
+                before=before[0] / before.sum(),
+                earlier=Own(year_span(years[sides[0]])),
+                after=after[0] / after.sum(),
+                later=Own(year_span(years[sides[1]])),
             )
             gain = _fit(counts[:at]) + _fit(counts[at:]) - _fit(counts)
-            shifts.append(_Shift(gain, years[at], notice))
+            shifts.append(_Shift(gain, years[at], caution))
     return shifts
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...network.build import Network
 from ...schema.array_tools import class_ranks, ratio, tally
-from ...schema.formatting import count, listing
+from ...schema.cautions import Caution, Own, notable
+from ...schema.formatting import listing
 from ...schema.named_array import BY_SEVERITY, BY_SITE, NamedArray
 from ...schema.settings import ModelSettings
 from ...schema.vocabulary import MODES, SEVERITIES, SEVERITY_LABELS, Severity
@@ -79,18 +80,21 @@ def intersection_shares(
     return SeverityShares(shares, totals, streets.cv)
 
 
-def unrecorded_notices(observed: NamedArray, totals: NamedArray) -> list[str]:
+def unrecorded_cautions(observed: NamedArray, totals: NamedArray) -> list[Caution]:
     """Say which severities are expected although none is on record."""
     added: list[Severity] = [
         s for s in SEVERITIES if totals.only([s]).any() and not observed.only([s]).any()
     ]
     due = [f"{totals.only([s]).total():.1f} {SEVERITY_LABELS[s].lower()}" for s in added]
-    notice = (
-        f"Going by national shares, {count(observed.total(), 'crash')} like these would include "
-        f"about {listing(due)} crashes. None is on record, which may be luck, so the systemic "
-        "model's costs allow for them. If the file leaves such crashes out, add them."
+    caution = notable(
+        "severity_expected",
+        "Going by national shares, {crashes:crash} like these would include about {due} crashes. "
+        "None is on record, which may be luck, so the systemic model's costs allow for them."
+        "[ If the file leaves such crashes out, add them.]",
+        crashes=observed.total(),
+        due=Own(listing(due)),
     )
-    return [notice] if added else []
+    return [caution] if added else []
 
 
 def _heed(shares: NamedArray, observed: NamedArray, gather: Gather) -> None:

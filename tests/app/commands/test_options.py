@@ -1,6 +1,7 @@
 import pandas as pd
 
 from streetrisk.app.commands.options import gather_settings
+from streetrisk.models.schema.settings import Settings
 from support.intake import save, town_crashes, town_streets
 
 
@@ -27,5 +28,5 @@ def test_naming_a_workbook_keeps_every_sheet_that_the_config_lists(tmp_path):
     config = save(tmp_path / "study.toml", f"inputs.crashes = [{sheets}]")
     unset = dict.fromkeys(["years", "crash_crs", "street_crs"])
     for book in (tmp_path / "c.xlsx", tmp_path / "newer" / "c.xlsx"):
-        settings = gather_settings(config=config, crashes=[book], streets=book, **unset)
+        settings = gather_settings(Settings(), config=config, crashes=[book], streets=book, **unset)
         assert [source.layer for source in settings.inputs.crashes] == ["2021", "2022"]

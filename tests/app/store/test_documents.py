@@ -4,7 +4,6 @@ import sys
 import pytest
 
 from streetrisk.app.store.documents import Documents
-from streetrisk.app.store.errors import ConflictError
 from streetrisk.models.schema.errors import InputError
 
 APPEND = """
@@ -14,16 +13,6 @@ from streetrisk.app.store.documents import Documents
 for n in range(15):
     Documents(Path(sys.argv[1])).change("list", lambda old: [*old, sys.argv[2]], default=[])
 """
-
-
-def test_the_second_of_two_editors_is_told_and_the_first_is_kept(tmp_path):
-    documents = Documents(tmp_path)
-    value, revision = documents.read("hins", default=[])
-    assert value == []
-    documents.save("hins", ["first"], revision=revision)
-    with pytest.raises(ConflictError, match="not saved"):
-        documents.save("hins", ["second"], revision=revision)
-    assert documents.read("hins")[0] == ["first"]
 
 
 def test_changes_from_several_processes_are_all_kept(tmp_path):

@@ -27,13 +27,15 @@ def marked(results, notice):
     return replace(results, summary={**results.summary, "notices": [notice]})
 
 
-def test_the_second_of_two_editors_is_told_and_the_first_is_kept(tmp_path):
+def test_two_editors_changes_merge_and_the_second_is_told_of_a_clash(tmp_path):
     study = blank_study(tmp_path)
-    settings, revision = study.read_settings()
-    Study(study.folder).save_settings(settings.changed(name="First"), revision=revision)
+    shown = study.settings
+    Study(study.folder).save_settings(shown.changed(name="First"), shown=shown)
+    study.save_settings(shown.changed(years=(2020, 2021)), shown=shown)
     with pytest.raises(ConflictError):
-        study.save_settings(settings.changed(years=(2020, 2021)), revision=revision)
-    assert (study.settings.name, study.settings.years) == ("First", None)
+        study.save_settings(shown.changed(name="Second", synthetic=True), shown=shown)
+    saved = study.settings
+    assert (saved.name, saved.years, saved.synthetic) == ("First", (2020, 2021), False)
 
 
 def test_settings_cannot_be_saved_or_read_with_a_file_outside(tmp_path):
@@ -58,7 +60,6 @@ def test_a_read_only_study_refuses_every_change(tmp_path):
     for attempt in (
         lambda: study.change_settings(lambda settings: settings.changed(name="x")),
         lambda: study.documents.change("hins", lambda _: []),
-        lambda: study.documents.save("hins", [], revision=""),
         lambda: study.documents.delete("hins"),
         lambda: study.add_input(study.folder / "study.toml"),
     ):

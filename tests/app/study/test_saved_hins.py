@@ -38,7 +38,9 @@ def save_street(study, name):
 
 
 def run_again(study, settings):
-    study.commit_results(analyze(settings, base=study.folder), asked=settings, adopt=True)
+    study.commit_results(
+        analyze(settings, base=study.folder), asked=settings, edit=lambda _: settings
+    )
 
 
 def test_the_chosen_network_is_the_one_in_every_layer(study):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from streetrisk.models.intake.crashes.statuses import left_out
 from streetrisk.models.intake.load import load_study_data, review_inputs
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from streetrisk.models.schema.inputs import TOPICS, Inputs
 from support.intake import (
@@ -60,7 +61,10 @@ def test_row_order_and_input_crs_change_nothing(tmp_path):
         own, back = getattr(first, name), getattr(other, name)[::-1].reset_index(drop=True)
         assert own.geom_equals_exact(back, 0.01).all()
     assert first.crashes["severity"].tolist() == other.crashes["severity"][::-1].tolist()
-    assert (first.exposure, first.notices) == (other.exposure, other.notices)
+    assert (first.exposure, sentences(first.cautions)) == (
+        other.exposure,
+        sentences(other.cautions),
+    )
 
 
 def test_the_resolved_inputs_repeat_the_reading(tmp_path):
@@ -70,7 +74,7 @@ def test_the_resolved_inputs_repeat_the_reading(tmp_path):
         "mode": {"Car": "mv", "Bicycle": "bike", "Pedestrian": "ped"}
     }
     again = load_study_data(first.inputs, base=tmp_path, years=None, margin_m=15)
-    assert (again.inputs, again.notices) == (first.inputs, first.notices)
+    assert (again.inputs, sentences(again.cautions)) == (first.inputs, sentences(first.cautions))
     assert again.crashes.equals(first.crashes)
 
 
@@ -91,7 +95,9 @@ def test_zones_keep_their_columns_and_only_whole_priors(tmp_path):
     ]
     assert data.zones.area.tolist() == pytest.approx([500_000, 250_000])
     assert "mv_prior" not in data.zones
-    assert said(data.notices, "mv_prior", "1 zone") and said(data.notices, "1 row with no area")
+    assert said(sentences(data.cautions), "mv_prior", "1 zone") and said(
+        sentences(data.cautions), "1 row with no area"
+    )
 
 
 @pytest.mark.parametrize(
@@ -132,7 +138,8 @@ def test_a_wrong_override_is_never_ignored(tmp_path, setting, cause):
 def test_streets_far_beyond_the_crashes_are_reported(tmp_path):
     county = pd.concat([town_streets(), areas(line((9000, 0), (9000, 6000)))], ignore_index=True)
     assert said(
-        load(tmp_path, town_crashes(200), streets=county).notices, "50% of the street miles"
+        sentences(load(tmp_path, town_crashes(200), streets=county).cautions),
+        "50% of the street miles",
     )
 
 
@@ -164,7 +171,9 @@ def test_no_row_is_ever_lost_unreported(files):
     for table, file in zip(tables, review.crash_files, strict=True):
         assert file.crashes["rows"].sum() == len(table)
         assert (crashes["source"] == file.name).sum() == len(file.crashes)
-        assert len(file.crashes) == len(table) or said(file.notices, f"{len(table)} rows make")
+        assert len(file.crashes) == len(table) or said(
+            sentences(file.cautions), f"{len(table)} rows make"
+        )
         fatal = file.crashes["severity"] == "K"
         assert file.crashes["rows"][fatal].sum() >= (table["severity"] == "K").sum()
     used = crashes[crashes["status"] == "used"]

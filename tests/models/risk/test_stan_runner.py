@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from streetrisk.models.risk import stan_runner
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import FitError, InputError
 
 # Four observations of mean 2.5 and deviation 1, with a flat prior: the mean is N(2.5, 0.5).
@@ -82,16 +83,16 @@ def test_auto_passes_over_a_cmdstan_that_cannot_be_used(install, version, makefi
     draws = stan_runner.approximate("mean", DATA, inits=START)
     assert draws.mode["m"] == pytest.approx(2.5, abs=1e-3)
     assert stan_runner.chosen_runner("auto") == "stanli"
-    [notice] = stan_runner.runner_notices("auto")
+    [notice] = sentences(stan_runner.runner_cautions("auto"))
     assert cause in notice
-    assert stan_runner.runner_notices("stanli") == []
+    assert sentences(stan_runner.runner_cautions("stanli")) == []
     with pytest.raises(InputError, match=cause):
         stan_runner.chosen_runner("cmdstan")
 
 
 def test_no_cmdstan_needs_no_notice_and_the_newest_is_the_one_judged(install):
-    assert stan_runner.runner_notices("auto") == []
+    assert sentences(stan_runner.runner_cautions("auto")) == []
     install("2.36.0")
     install("2.38.0")
     assert stan_runner.chosen_runner("auto") == "cmdstan"
-    assert stan_runner.runner_notices("auto") == []
+    assert sentences(stan_runner.runner_cautions("auto")) == []

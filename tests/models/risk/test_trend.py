@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from streetrisk.models.risk.trend import LASTING, corridor_drift, outlook, recent_level
+from streetrisk.models.schema.cautions import sentences
 
 TEN_YEARS = pd.Series(1.0, index=range(2014, 2024))
 
@@ -26,7 +27,7 @@ def test_a_fall_in_minor_crashes_is_followed_and_leaves_deaths_alone():
     factor = ahead.factor.of("mv")
     assert factor.only(["O"]).total() == pytest.approx(700 / 850, abs=0.02)
     assert factor.only(["K"]).total() == 1
-    assert "no-injury motor vehicle crashes down 18%" in ahead.notices[0]
+    assert "no-injury motor vehicle crashes down 18%" in sentences(ahead.cautions)[0]
 
 
 def test_recoding_c_as_b_and_a_part_year_are_no_trend():
@@ -34,7 +35,7 @@ def test_recoding_c_as_b_and_a_part_year_are_no_trend():
         B=[100] * 3 + [300] * 3 + [60], C=[300] * 3 + [100] * 3 + [20], exposure={2020: 0.25}
     )
     assert (ahead.factor.per("mode", "severity") == 1).all()
-    assert ahead.notices == []
+    assert sentences(ahead.cautions) == []
 
 
 def test_a_restless_record_has_a_wider_range_than_a_calm_one():

@@ -17,7 +17,10 @@
     const network = network_miles
       ? `${network_miles} of its ${miles} miles are on the High Injury Network.`
       : "It is not on the High Injury Network.";
-    const record = `${count(crashes, "crash", "crashes")} recorded, ${severe} fatal or serious.`;
+    const record =
+      crashes === null
+        ? "Too few crashes are recorded to give a count."
+        : `${count(crashes, "crash", "crashes")} recorded, ${severe} fatal or serious.`;
     choose(lines.filter((line) => line.street === index), `${place}: ${record} ${network}`);
   }
 

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ....schema.formatting import count, listing, percent
+from ....schema.cautions import Own, notable, serious
+from ....schema.formatting import listing
 from ....schema.vocabulary import MODE_CRASHES, UNKNOWN
 from ...files.meanings import key_of, tally
 from ...files.text import quoted
@@ -33,33 +34,41 @@ _CHECK = f"Check what the severity values mean, or choose other columns, {WHERE_
 def doubt_severities(severity: Verdict, mode: Verdict, findings: Findings) -> None:
     known = severity.values != UNKNOWN
     crashes = severity.values[known].value_counts().reindex([*"KABCO"], fill_value=0)
-    total, serious, unhurt = known.sum(), crashes["K"] + crashes["A"], crashes["O"]
+    total, severe, unhurt = known.sum(), crashes["K"] + crashes["A"], crashes["O"]
     words = [key_of(meaning.value) for meaning in severity.meanings if meaning.means == "A"]
     in_letters = bool(words) and all(LETTER.fullmatch(word) for word in words)
     driving = (mode.values[known] == "mv").mean() > 0.5
     # Agencies publish lists of only the worst crashes, in which any share is believable.
-    is_selection = serious == total or (unhurt < 0.05 * total and not in_letters)
+    is_selection = severe == total or (unhurt < 0.05 * total and not in_letters)
     most = _MOST_SERIOUS if driving else _MOST_SERIOUS_IF_VULNERABLE
     vulnerable = severity.values[mode.values.isin(VULNERABLE) & known]
     of_one_party = {heading_has(m.column, "of_one_party") for m in severity.meanings} == {True}
     only_a = in_letters and not crashes["B"] + crashes["C"] and crashes["A"] >= ENOUGH_CRASHES / 2
-    too_many = serious >= most * total or (unhurt and crashes["K"] >= _MOST_FATAL * total)
+    too_many = severe >= most * total or (unhurt and crashes["K"] >= _MOST_FATAL * total)
     if only_a and (unhurt or crashes["A"] > _MOST_SERIOUS_PER_DEATH * max(crashes["K"], 2)):
-        cause = (
-            f"All {count(crashes['A'], 'injury crash', 'injury crashes')} are “A”, which was read "
-            "as a serious injury. In some files it means any injury."
+        cause = serious(
+            "every_injury_a",
+            "All {crashes:injury crash} are “A”, which was read as a serious injury. In some "
+            "files it means any injury.",
+            crashes=crashes["A"],
         )
     elif too_many and total >= _ENOUGH_FOR_A_SHARE and not is_selection:
-        cause = (
-            f"{serious:,} of {count(total, 'crash')} ({percent(serious / total)}) were read as "
-            f"fatal or serious, {crashes['K']:,} of them fatal. That is far more than usual."
+        cause = serious(
+            "too_many_serious",
+            "{severe} of {crashes:crash} ({share:%}) were read as fatal or serious, {fatal} of "
+            "them fatal. That is far more than usual.",
+            severe=severe,
+            crashes=total,
+            share=severe / total,
+            fatal=crashes["K"],
         )
     elif of_one_party and (vulnerable == "O").sum() > max(
         _ENOUGH_VULNERABLE, 0.6 * len(vulnerable)
     ):
-        cause = (
+        cause = serious(
+            "only_drivers_severity",
             "Nobody was hurt in most of the walking and cycling crashes. The severity may be only "
-            "the driver's."
+            "the driver's.",
         )
     else:
         _note_own_scale(severity, findings)
@@ -73,8 +82,12 @@ def _note_own_scale(severity: Verdict, findings: Findings) -> None:
     letters = {m.value.strip().upper() for m in meanings if m.means not in (None, UNKNOWN)}
     if letters and letters <= {"A", "B", "C"} and all(m.means == m.guess for m in meanings):
         findings.note(
-            f"Severity is only ever {quoted(sorted(letters))}, which was read as KABCO, where A is "
-            "a serious injury. If A means a death in this file, change the mapping."
+            notable(
+                "own_scale",
+                "Severity is only ever {letters}, which was read as KABCO, where A is a serious "
+                "injury.[ If A means a death in this file, change the mapping.]",
+                letters=Own(quoted(sorted(letters))),
+            )
         )
 
 
@@ -86,7 +99,12 @@ def doubt_modes(records: Records, mode: Verdict, findings: Findings) -> None:
     for name in records.columns if driving.sum() >= ENOUGH_CRASHES else []:
         person = detail_of(name)
         if person and _is_filled(records, name, driving, (values == person).to_numpy()):
-            cause = f"“{name}” is filled in for most of the crashes that were read as driving."
+            cause = notable(
+                "mode_column_filled",
+                "[“{column}”|A column about pedestrians or cyclists] is filled in for most of "
+                "the crashes that were read as driving.",
+                column=name,
+            )
             findings.doubt("mode", cause, CHOOSE_MODE)
             return
     crashes = values.value_counts()
@@ -94,7 +112,12 @@ def doubt_modes(records: Records, mode: Verdict, findings: Findings) -> None:
     if not absent:
         return
     names = listing([MODE_CRASHES[name] for name in absent]).replace(" and ", " or ")
-    cause = f"No {names} were found among {count(len(values), 'crash')}."
+    cause = notable(
+        "mode_not_found",
+        "No {modes} were found among {crashes:crash}.",
+        modes=Own(names),
+        crashes=len(values),
+    )
     # The manner of a collision is that of two vehicles, and never names anyone else.
     columns = {meaning.column for meaning in mode.meanings}
     cannot_tell = len(absent) == 2 and columns and not headed(columns, "mode")
@@ -102,14 +125,27 @@ def doubt_modes(records: Records, mode: Verdict, findings: Findings) -> None:
     if cannot_tell:
         of_manner = all(heading_has(name, "manner") for name in columns)
         enough = ENOUGH_CRASHES if of_manner else _ENOUGH_FOR_A_SHARE
-    if "ped" in absent and driving.sum() >= enough and driving.mean() > 0.5:
+    if driving.all() and _says_driving_plainly(mode):
+        findings.note(cause.with_remedy("The file says that every crash was of motor vehicles."))
+    elif "ped" in absent and driving.sum() >= enough and driving.mean() > 0.5:
         findings.doubt("no_pedestrians", cause, CHOOSE_MODE)
     elif (
         absent == ["bike"] and crashes["ped"] >= _ENOUGH_VULNERABLE and not headed(columns, "mode")
     ):
-        findings.doubt("mode", f"{cause} They may have been read as another mode.", CHOOSE_MODE)
+        findings.doubt(
+            "mode", cause.with_remedy("They may have been read as another mode."), CHOOSE_MODE
+        )
     else:
-        findings.note(f"{cause} If the file has some, check the columns chosen for mode.")
+        findings.note(cause.with_remedy("If the file has some, check the columns chosen for mode."))
+
+
+def _says_driving_plainly(mode: Verdict) -> bool:
+    """Say whether a column of modes, or the very words, leave no other reading."""
+    stated = [meaning for meaning in mode.meanings if meaning.means == "mv"]
+    return bool(stated) and all(
+        headed([meaning.column], "mode") or key_of(meaning.value) == "motor vehicle"
+        for meaning in stated
+    )
 
 
 def _is_filled(records: Records, column: str, driving: np.ndarray, own: np.ndarray) -> bool:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ....schema.cautions import Own, notable, serious
 from ....schema.errors import InputError
-from ....schema.formatting import count, percent
 from ....schema.inputs import Meanings
 from ....schema.vocabulary import UNKNOWN
 from ...files.meanings import BLANK, Guesser, Meaning, describe_untold, interpret
@@ -102,12 +102,15 @@ def read_count(records: Records, column: str, findings: Findings) -> np.ndarray:
     text = as_text(records.columns[column])
     numbers = parse_counts(text)
     if (odd := numbers.isna() & text.notna()).any():
-        notice = (
-            f"Not read as a count or flag in “{column}”: {quoted(sorted(text[odd].unique()))} "
-            f"({count(odd.sum(), 'row')})."
+        caution = notable(
+            "not_a_count",
+            "Not read as a count or flag[ in “{column}”: {values}] ({rows:row}).",
+            column=column,
+            values=quoted(sorted(text[odd].unique())),
+            rows=odd.sum(),
         )
-        if notice not in findings.notices:
-            findings.note(notice)
+        if caution not in findings.cautions:
+            findings.note(caution)
     if not (numbers == 0).any():
         numbers = numbers.mask(text.isna(), 0)
     return -records.least(column, -numbers.to_numpy())
@@ -146,7 +149,15 @@ def settle(
     origins = [witness.column for witness in evidence.witnesses]
     if default and blank.any():
         rank[blank] = labels.index(default)
-        findings.note(f"Took {count(blank.sum(), 'crash')} with no {what} as “{default}”.")
+        findings.note(
+            notable(
+                "blank_assumed",
+                "Took {crashes:crash} with no {what} as “{taken}”.",
+                crashes=blank.sum(),
+                what=Own(what),
+                taken=Own(default),
+            )
+        )
     origin = np.select([*agreeing, ~np.isnan(rank)], range(len(origins) + 1), -1)
     blank &= np.isnan(rank)
 
@@ -156,9 +167,12 @@ def settle(
     lacks_the_worst = len(rank) >= ENOUGH_CRASHES and not {0, 1} <= set(np.unique(rank))
     only_vulnerable = what == "mode" and not (rank == len(labels) - 1).any()
     assume = f"or say what to take when none is given (`assume_{what}`), {WHERE_TO_SET}."
-    left_out = (
-        f"The file gives no {what} for {count(blank.sum(), 'crash')}, "
-        f"{percent(float(blank.mean()))} of all, which a study leaves out."
+    left_out = notable(
+        "fact_blank",
+        "The file gives no {what} for {crashes:crash}, {share:%} of all, which a study leaves out.",
+        what=Own(what),
+        crashes=blank.sum(),
+        share=blank.mean(),
     )
     if (
         untold.mean() > _MOST_UNTOLD
@@ -169,23 +183,32 @@ def settle(
         setting = "severities" if what == "severity" else "modes"
         findings.doubt(
             "unread",
-            f"The {what} that these values stand for cannot be told: {values}. Agencies use codes "
-            "differently.",
+            notable(
+                "values_untold",
+                "The {what} that [these|some] values stand for cannot be told[: {values}]. "
+                "Agencies use codes differently.",
+                what=Own(what),
+                values=values,
+            ),
             f"Say what each means on the Data page, or under `{setting}` in study.toml.",
         )
     elif np.isnan(rank).all():
         cause = f"No column was found that gives each crash's {what}."
         findings.ask(InputError(cause, f"Choose one, add a table of people, {assume}"))
     elif only_vulnerable and blank.mean() > _MOST_BLANK:
-        cause = "The mode is blank for most crashes, which may be the motor vehicle ones."
+        cause = serious(
+            "mode_mostly_blank",
+            "The mode is blank for most crashes, which may be the motor vehicle ones.",
+        )
         findings.doubt("unread", cause, f"Say what a blank means, {assume}")
     elif blank.mean() > _MOST_BLANK and len(rank) >= ENOUGH_CRASHES:
         findings.doubt("unread", left_out, f"Choose other columns, {assume}")
     else:
         if values:
-            findings.note(f"The {what} could not be told from {values}.")
+            wording = "The {what} could not be told from [{values}|some values]."
+            findings.note(notable("values_untold", wording, what=Own(what), values=values))
         if blank.mean() > _MOST_UNTOLD:
-            findings.note(f"{left_out} Choose other columns, {assume}")
+            findings.note(left_out.with_remedy(f"Choose other columns, {assume}"))
     index = pd.RangeIndex(len(rank))
     codes = np.nan_to_num(rank, nan=len(labels)).astype(int)
     return Verdict(

@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from ....schema.formatting import count
+from ....schema.cautions import Own, notable, routine, serious
 from ....schema.inputs import Meanings
 from ....schema.vocabulary import MODES
 from ...files.columns import Roles
@@ -81,7 +81,13 @@ def read_mode(
         ranks[ranks == EITHER] = PED
     scooters = [m.value for m in found.meanings if m.guess == "ped" and _is_scooter(m)]
     if scooters:
-        findings.note(f"Riders of stand-up scooters are read as walking: {quoted(scooters)}.")
+        findings.note(
+            routine(
+                "scooters",
+                "Riders of stand-up scooters are read as walking[: {values}].",
+                values=quoted(scooters),
+            )
+        )
     return found
 
 
@@ -121,8 +127,12 @@ def _read_counts(
     if blind and not roles["mode"] and (neither & (severity == "K") & ~(ped > 0)).any():
         findings.doubt(
             "mode",
-            f"The mode was read from {quoted(blind, 4)}, which count only the injured. A crash "
-            "that killed such a person was read as driving.",
+            serious(
+                "mode_of_injured_only",
+                "The mode was read from [{columns},|columns] which count only the injured. "
+                "A crash that killed such a person was read as driving.",
+                columns=quoted(blind, 4),
+            ),
             CHOOSE_MODE,
         )
     _doubt_rival_counts(people, roles, findings)
@@ -130,8 +140,14 @@ def _read_counts(
     if both >= max(_FEWEST_DIFFERING, cycling / 2) and (ped > 0).mean() < 0.5:
         findings.doubt(
             "mode",
-            f"{both:,} of the {cycling:,} crashes with a cyclist also have a pedestrian in "
-            f"{quoted(roles['ped'], 3)}, and were read as walking.",
+            notable(
+                "cyclists_with_pedestrians",
+                "{both} of the {cycling} crashes with a cyclist also have a pedestrian"
+                "[ in {columns}], and were read as walking.",
+                both=both,
+                cycling=cycling,
+                columns=quoted(roles["ped"], 3),
+            ),
             CHOOSE_MODE,
         )
     rank = np.select([ped > 0, bike > 0, neither], [PED, BIKE, DRIVING], np.nan)
@@ -147,9 +163,13 @@ def _doubt_rival_counts(people: dict[str, np.ndarray], roles: Roles, findings: F
             alone = ((one > 0) & (other == 0)).sum(), ((other > 0) & (one == 0)).sum()
             marked = ((one > 0) | (other > 0)).sum()
             if min(alone) >= _FEWEST_DIFFERING and sum(alone) >= _MOST_DIFFERING * marked:
-                cause = (
-                    f"“{first}” and “{second}” disagree on the mode of "
-                    f"{count(sum(alone), 'crash')}, so one may count something else."
+                cause = notable(
+                    "modes_disagree",
+                    "[“{first}” and “{second}”|Two columns] disagree on the mode of "
+                    "{crashes:crash}, so one may count something else.",
+                    first=first,
+                    second=second,
+                    crashes=sum(alone),
                 )
                 findings.doubt("mode", cause, CHOOSE_MODE)
                 return
@@ -165,7 +185,12 @@ def _give_way_to_finer(worded: list[Witness], witnesses: list[Witness], findings
         if (witness.rank[cycling] == PED).mean() > 0.8 and (witness.rank[~cycling] == PED).any():
             witness.rank[witness.rank == PED] = EITHER
             findings.note(
-                f"“{witness.column}” counts cyclists as pedestrians, so the others were used."
+                routine(
+                    "cyclists_as_pedestrians",
+                    "[“{column}”|One column] counts cyclists as pedestrians, "
+                    "so the others were used.",
+                    column=witness.column,
+                )
             )
 
 
@@ -210,9 +235,12 @@ def _compare(
             clashes.append((witness, verdict, missed, missed | (rank == mode)))
     for first, second, differ, out_of in sorted(clashes, key=lambda clash: -clash[2].sum()):
         if differ.sum() >= max(_FEWEST_DIFFERING, _MOST_DIFFERING * out_of.sum()):
-            cause = (
-                f"“{first.column}” and “{second.column}” disagree on the mode of "
-                f"{count(differ.sum(), 'crash')}."
+            cause = notable(
+                "modes_disagree",
+                "[“{first}” and “{second}”|Two columns] disagree on the mode of {crashes:crash}.",
+                first=first.column,
+                second=second.column,
+                crashes=differ.sum(),
             )
             findings.doubt("mode", cause, CHOOSE_MODE, cross_table(first, second, _LABELS))
             return
@@ -220,8 +248,14 @@ def _compare(
     if columns := [name for name, crashes in missed.items() if crashes.any()]:
         crashes = np.logical_or.reduce(list(missed.values())).sum()
         findings.note(
-            f"In {count(crashes, 'crash')} read as driving, a pedestrian or cyclist is named in "
-            f"{quoted(columns, 3)}. To count those too, add the column under mode."
+            notable(
+                "mode_in_unread_column",
+                "In {crashes:crash} read as driving, a pedestrian or cyclist is named in "
+                "[{columns}|a column that was not used].[ To count those too, add the column "
+                "under mode.]",
+                crashes=crashes,
+                columns=quoted(columns, 3),
+            )
         )
 
 
@@ -234,8 +268,12 @@ def _doubt_partial_sources(
     partial_counts = [n for m in VULNERABLE if not is_counted(roles, m) for n in roles[m]]
     if partial_counts and not (named < DRIVING).any():
         causes.append(
-            f"The mode was read from {quoted(partial_counts, 4)}, which count only people killed "
-            "or seriously injured. Crashes in which they were less hurt were read as driving."
+            notable(
+                "mode_of_worst_only",
+                "The mode was read from [{columns},|columns] which count only people killed "
+                "or seriously injured. Crashes in which they were less hurt were read as driving.",
+                columns=quoted(partial_counts, 4),
+            )
         )
     for mode, people in (("ped", "pedestrians"), ("bike", "cyclists")):
         others = [name for other in VULNERABLE for name in roles[other]]
@@ -244,12 +282,20 @@ def _doubt_partial_sources(
         is_stated = any(headed([witness.column], "mode") for witness in worded)
         if others and not (roles[mode] or is_named or is_stated):
             causes.append(
-                f"No column was found that tells of {people}, so theirs count as driving."
+                notable(
+                    "mode_not_recorded",
+                    "No column was found that tells of {people}, so theirs count as driving.",
+                    people=Own(people),
+                )
             )
     if hints := [w.column for w in worded if heading_has(w.column, "cause")]:
         causes.append(
-            f"The mode was read from {quoted(hints, 3)}, which may name a pedestrian or cyclist "
-            "only when that person was at fault. The rest were read as driving."
+            notable(
+                "mode_from_causes",
+                "The mode was read from [{columns}|the causes], which may name a pedestrian or "
+                "cyclist only when that person was at fault. The rest were read as driving.",
+                columns=quoted(hints, 3),
+            )
         )
     for cause in causes if (rank == DRIVING).any() else []:
         if len(rank) >= ENOUGH_CRASHES and (rank == DRIVING).mean() > 0.1:
@@ -259,5 +305,9 @@ def _doubt_partial_sources(
     meanings = [m for witness in worded for m in witness.meanings if not detail_of(m.column)]
     either = [meaning.value for meaning in meanings if _rank(meaning) == EITHER]
     if either and (rank == EITHER).sum() > max((rank <= BIKE).sum(), 2):
-        cause = f"{quoted(either, 3)} does not tell walking from cycling, and was read as walking."
+        cause = notable(
+            "walking_or_cycling",
+            "[{values}|A value] does not tell walking from cycling, and was read as walking.",
+            values=quoted(either, 3),
+        )
         findings.doubt("mode", cause, CHOOSE_MODE)

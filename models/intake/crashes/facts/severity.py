@@ -6,7 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
-from ....schema.formatting import count
+from ....schema.cautions import Caution, Own, notable, routine
 from ....schema.inputs import Meanings
 from ....schema.vocabulary import UNKNOWN
 from ...files.columns import Roles
@@ -78,8 +78,12 @@ def read_severity(
     found = Evidence(rank, [*witnesses, *counts.witnesses, by_zeros])
     if raised := ((counted == K) & (stated > K)).sum():
         findings.note(
-            f"Read as fatal, since someone is counted as killed, though the severity column says "
-            f"otherwise: {count(raised, 'crash')}."
+            notable(
+                "raised_to_fatal",
+                "Read as fatal, since someone is counted as killed, though the severity column "
+                "says otherwise: {crashes:crash}.",
+                crashes=raised,
+            )
         )
     # Codes that may tell A from C must not be passed over for a bare "injured".
     passed_over = found.untold & (rank == INJURED)
@@ -161,7 +165,10 @@ def _hear(
         if learnt := codes_from_counts(records, column, counted):
             codes = codes | {column: learnt}
             listed = ", ".join(f"{key} is {level}" for key, level in sorted(learnt.items()))
-            findings.note(f"Going by the counts of people, in “{column}” {listed}.")
+            wording = (
+                "Going by the counts of people, [in “{column}” {codes}|the codes were worked out]."
+            )
+            findings.note(routine("codes_from_counts", wording, column=column, codes=listed))
     return hear(records, column, partial(guess_severities, codes=codes), chosen, _rank)
 
 
@@ -187,8 +194,13 @@ def _give_way_to_finer(
     if milder.sum() > here.sum() / 4 and (finer[here] == UNHURT).mean() < 0.2:
         own[here & ((finer <= C) | (level == A))] = INJURED
         findings.note(
-            f"“{witness.column}” puts several levels of injury under {_LABELS[level]}, so the "
-            "finer columns were used."
+            routine(
+                "coarse_severity",
+                "[“{column}”|One column] puts several levels of injury under {level}, so "
+                "the finer columns were used.",
+                column=witness.column,
+                level=Own(_LABELS[level]),
+            )
         )
 
 
@@ -230,10 +242,13 @@ def _compare(
         findings.note(_differing(*clashes[0]))
 
 
-def _differing(first: Witness, second: Witness, differ: np.ndarray) -> str:
-    return (
-        f"“{first.column}” and “{second.column}” disagree on the severity of "
-        f"{count(differ.sum(), 'crash')}."
+def _differing(first: Witness, second: Witness, differ: np.ndarray) -> Caution:
+    return notable(
+        "severities_disagree",
+        "[“{first}” and “{second}”|Two columns] disagree on the severity of {crashes:crash}.",
+        first=first.column,
+        second=second.column,
+        crashes=differ.sum(),
     )
 
 
@@ -244,8 +259,13 @@ def _report_unstated(found: Evidence, roles: Roles, findings: Findings) -> None:
             quoted(values) if values else f"in {quoted(roles['injured'] or roles['severity'], 2)}"
         )
         findings.note(
-            f"An injury with no KABCO level ({origin}) was read as C, possible injury, in "
-            f"{count(crashes, 'crash')}. Costs are understated where such injuries were worse."
+            notable(
+                "injury_without_level",
+                "An injury with no KABCO level[ ({origin})] was read as C, possible injury, in "
+                "{crashes:crash}. Costs are understated where such injuries were worse.",
+                origin=origin,
+                crashes=crashes,
+            )
         )
 
 
@@ -263,8 +283,14 @@ def _doubt_unread_counts(
             if milder.any() and marked.mean() < 0.5:
                 findings.doubt(
                     "severity",
-                    f"No crash was read as {_LABELS[level]}, but “{name}”, which was not read, "
-                    f"marks {count(milder.sum(), 'crash')}.",
+                    notable(
+                        "level_in_unread_column",
+                        "No crash was read as {level}, but [“{column}”,|a column] which was not "
+                        "read[,] marks {crashes:crash}.",
+                        level=Own(_LABELS[level]),
+                        column=name,
+                        crashes=milder.sum(),
+                    ),
                     f"If it counts such people, choose it as their count {WHERE_TO_SET}.",
                 )
                 return
@@ -281,8 +307,11 @@ def _doubt_gaps(found: Evidence, roles: Roles, findings: Findings) -> None:
     if ends_at_minor and not is_kabco:
         # Many agencies have no level below "minor", so this is no reason to ask.
         findings.note(
-            "No count of possible injuries was found. A crash with only those, if the agency "
-            "records them, was read as no injury."
+            notable(
+                "no_count_of_possible_injuries",
+                "No count of possible injuries was found. A crash with only those, if the agency "
+                "records them, was read as no injury.",
+            )
         )
     gaps = {
         "killed": not roles["killed"],
@@ -291,7 +320,12 @@ def _doubt_gaps(found: Evidence, roles: Roles, findings: Findings) -> None:
         "with possible injuries": ends_at_minor and is_kabco,
     }
     for people in (people for people, missing in gaps.items() if missing):
-        cause = f"No count of people {people} was found, so no crash was read as having any."
+        cause = Caution.of(
+            "no_count_of_people",
+            "serious" if people in ("killed", "seriously injured") else "notable",
+            "No count of people {people} was found, so no crash was read as having any.",
+            people=Own(people),
+        )
         if len(found.rank) >= ENOUGH_CRASHES:
             findings.doubt("severity", cause, _CHOOSE)
         else:

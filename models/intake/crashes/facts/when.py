@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ....schema.formatting import count, percent
+from ....schema.cautions import Own, notable, routine
 from ....schema.inputs import CrashSource, DateOrder
 from ...files.columns import Roles
 from ...files.dates import FIRST_YEAR, parse_months, read_dates, to_days
@@ -114,8 +114,12 @@ def read_moments(
             dates = read_dates(cells[name], known.date_order)
         if dates.unclear:
             findings.note(
-                f"It is not clear whether dates such as {dates.unclear} have the day or the month "
-                f"first, so only their year was read. Set the date order {WHERE_TO_SET}."
+                notable(
+                    "date_order_unclear",
+                    "It is not clear whether dates[ such as {example}] have the day or the month "
+                    "first, so only their year was read.",
+                    example=str(dates.unclear),
+                ).with_remedy(f"Set the date order {WHERE_TO_SET}.")
             )
         if len(roles["date"]) == 1:
             order = dates.order
@@ -132,7 +136,14 @@ def read_moments(
     _report_unread(cells, roles, when["year"], source, findings)
     if source.assume_year and (blank := when["year"].isna().sum()):
         when["year"] = when["year"].fillna(source.assume_year)
-        findings.note(f"Took {count(blank, 'row')} with no year as {source.assume_year}.")
+        findings.note(
+            notable(
+                "year_assumed",
+                "Took {rows:row} with no year as {year}.",
+                rows=blank,
+                year=Own(source.assume_year),
+            )
+        )
         credit("assume_year")
     # Midnight is what a date with no time becomes.
     when["minute"] = when["minute"].where(when["minute"] > 0)
@@ -183,7 +194,8 @@ def _by_local_clock(
     quiet, quiet_as_stated = (p["minute"].between(*_QUIET_MINUTES).sum() for p in (local, stated))
     if len(stated) >= _ENOUGH_FOR_A_CLOCK and quiet - quiet_as_stated > 2 * quiet**0.5:
         return parts
-    findings.note(f"The times in “{values.name}” are in UTC, and were changed to those of {zone}.")
+    wording = "The times[ in “{column}”] are in UTC, and were changed to those of {zone}."
+    findings.note(routine("times_in_utc", wording, column=str(values.name), zone=Own(zone)))
     return local.combine_first(parts)[_PARTS]
 
 
@@ -197,9 +209,15 @@ def _doubt_rivals(records: Records, roles: Roles, findings: Findings) -> None:
             differ = (own - other).abs() > 0
             findings.doubt(
                 "date",
-                f"“{roles['date'][0]}” and “{name}” give different years in "
-                f"{count(differ.sum(), 'row')}, such as {own[differ].iloc[0]:.0f} and "
-                f"{other[differ].iloc[0]:.0f}.",
+                notable(
+                    "years_disagree",
+                    "[“{first}” and “{second}”|Two columns] give different years in "
+                    "{rows:row}[, such as {example}].",
+                    first=roles["date"][0],
+                    second=name,
+                    rows=differ.sum(),
+                    example=f"{own[differ].iloc[0]:.0f} and {other[differ].iloc[0]:.0f}",
+                ),
                 f"Choose the column for the date {WHERE_TO_SET}.",
             )
             return
@@ -210,9 +228,11 @@ def _report_unread(
 ) -> None:
     lost = years.isna()
     written = joined(cells[lost], roles["date"] or roles["year"]).dropna()
-    cause = (
-        f"No plausible year could be read in {count(len(written), 'row')}: "
-        f"{quoted(sorted(written.unique()), 3)}."
+    cause = notable(
+        "years_unread",
+        "No plausible year could be read in {rows:row}[: {cells}].",
+        rows=len(written),
+        cells=quoted(sorted(written.unique()), 3),
     )
     remedy = f"Choose other columns, or the year to take (`assume_year`), {WHERE_TO_SET}."
     # With no year at all, the file gets a question of its own.
@@ -220,7 +240,12 @@ def _report_unread(
     if matters and len(written) > _MOST_UNREAD * len(years):
         findings.doubt("unread", cause, remedy)
     elif matters and lost.mean() > _MOST_BLANK:
-        cause = f"{count(lost.sum(), 'row')}, {percent(lost.mean())} of all, have no date."
+        cause = notable(
+            "dates_blank",
+            "{rows:row}, {share:%} of all, have no date.",
+            rows=lost.sum(),
+            share=lost.mean(),
+        )
         findings.doubt("unread", cause, remedy)
     elif len(written):
         findings.note(cause)

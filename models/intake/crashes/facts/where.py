@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
+from ....schema.cautions import Own, notable, routine
 from ....schema.errors import InputError
-from ....schema.formatting import count, percent
 from ....schema.inputs import CrashSource
 from ...files.columns import Roles
 from ...files.table import Table
@@ -93,14 +93,14 @@ def read_positions(
         return Positions(x, y, origin, None, source.crs)
     degrees = in_degrees(x, y)
     given = source.crs or (None if degrees or not columns else known.grid)
-    crs, notices = settle_crs(x, y, None if columns else table.crs, given, near)
-    findings.note(*notices)
-    if degrees and not (notices or columns or table.crs or given):
+    crs, cautions = settle_crs(x, y, None if columns else table.crs, given, near)
+    findings.note(*cautions)
+    if degrees and not (cautions or columns or table.crs or given):
         findings.note(ASSUMED_DEGREES)
     if crs is None:
         findings.ask(no_crs_error(x, y, given or table.crs))
         return Positions(x, y, origin, None, source.crs)
-    setting = crs.to_string() if notices and not degrees and crs.to_epsg() else given
+    setting = crs.to_string() if cautions and not degrees and crs.to_epsg() else given
     found = Positions(x, y, origin, crs, setting)
     if not degrees:
         # Zero degrees, projected along with the real positions, is still no position.
@@ -154,8 +154,16 @@ def _weigh_other_pair(
         if in_degrees(*coordinates(table, {"x": pair[:1], "y": pair[1:]})):
             findings.doubt(
                 "position",
-                f"The positions in {quoted(pair)} lie over a kilometre from those in {label} for "
-                f"{count(apart.sum(), 'row')}, {percent(apart.mean())} of those that have both.",
+                notable(
+                    "positions_disagree",
+                    "The positions in [{first}|one pair of columns] lie over a kilometre "
+                    "from those in [{second}|another] for {rows:row}, {share:%} of those that "
+                    "have both.",
+                    first=quoted(pair),
+                    second=label,
+                    rows=apart.sum(),
+                    share=apart.mean(),
+                ),
                 f"Choose the columns for x and y {WHERE_TO_SET}.",
             )
         return
@@ -165,7 +173,12 @@ def _weigh_other_pair(
         name = ", ".join(pair)
         found.origin = found.origin.cat.add_categories([name]).mask(blank, name)
         findings.note(
-            f"Placed {count(blank.sum(), 'row')} with no other position by {quoted(pair)}."
+            routine(
+                "second_position",
+                "Placed {rows:row} with no other position by [{columns}|other columns].",
+                rows=blank.sum(),
+                columns=quoted(pair),
+            )
         )
 
 
@@ -204,8 +217,12 @@ def _move_other_grid(found: Positions, crs: CRS, near: Landmarks, findings: Find
         rows = np.flatnonzero(stray)[fits]
         found.x[rows], found.y[rows] = transform(x[fits], y[fits], near.crs, crs)
         findings.note(
-            f"{count(len(rows), 'row')} fit the streets only in {other.name} "
-            f"({other.to_string()}), and were read so. Check the map."
+            notable(
+                "second_crs",
+                "{rows:row} fit the streets only in {crs}, and were read so.[ Check the map.]",
+                rows=len(rows),
+                crs=Own(f"{other.name} ({other.to_string()})"),
+            )
         )
 
 
@@ -216,7 +233,13 @@ def _doubt_unread(unplaced: pd.DataFrame, rows: int, findings: Findings) -> None
     if len(written) > max(_MOST_UNREAD * rows, _ENOUGH_TO_COMPARE):
         findings.doubt(
             "unread",
-            f"The position could not be read in {count(len(written), 'row')}, "
-            f"{percent(len(written) / rows)} of all, such as {quoted(written.unique()[:2])}.",
+            notable(
+                "positions_unread",
+                "The position could not be read in {rows:row}, {share:%} of all"
+                "[, such as {cells}].",
+                rows=len(written),
+                share=len(written) / rows,
+                cells=quoted(written.unique()[:2]),
+            ),
             f"Correct the file, or choose other columns {WHERE_TO_SET}.",
         )

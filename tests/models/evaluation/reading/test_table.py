@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from streetrisk.models.evaluation.reading.cells import months_of
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from support.evaluation import quickly, read, table_of
 
@@ -54,7 +55,7 @@ def test_headings_order_and_words_do_not_matter():
 def test_a_blank_count_is_not_a_zero():
     panel, notices = read(changed("crashes", 0, None))
     assert [total[0] for total in panel.totals(panel.before)] == [8, 1]
-    assert "not as zero" in notices[0]
+    assert "not as zero" in notices[0].sentence
 
 
 def test_construction_is_left_out():
@@ -67,7 +68,7 @@ def test_treated_may_turn_on_at_each_sites_own_date():
     table = TABLE.assign(treated=TABLE["treated"] * (TABLE["year"] >= 2017 + 2 * TABLE["site"]))
     panel, notices = read(table)
     assert (panel.done[:2] // 12).tolist() == [2017, 2019]
-    assert "its own first 1" in notices[0]
+    assert "its own first 1" in notices[0].sentence
 
 
 def test_a_site_with_no_later_record_is_left_out_and_reported():
@@ -86,7 +87,11 @@ def test_columns_that_would_explain_away_the_effect_are_not_used():
     )
     panel, notices = read(table)
     assert (list(panel.covariates), list(panel.traffic)) == (["lanes"], ["AADT"])
-    assert [notice.split('"')[1] for notice in notices[:3]] == ["injuries", "post", "project"]
+    assert [notice.split('"')[1] for notice in sentences(notices[:3])] == [
+        "injuries",
+        "post",
+        "project",
+    ]
 
 
 def test_dates_may_be_years_months_or_days():
@@ -110,4 +115,4 @@ def test_traffic_follows_the_files_decimal_mark():
 def test_traffic_with_a_slip_of_units_is_not_used():
     panel, notices = read(TABLE.assign(aadt=[13, 12_500] * 8))
     assert panel.traffic == {}
-    assert "100-fold" in notices[0]
+    assert "100-fold" in notices[0].sentence

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from streetrisk.models.schema.cautions import sentences
 from support.intake import placed_table, read_crashes, said, zipped
 
 UNKNOWN = "unknown"
@@ -135,7 +136,9 @@ def test_a_twelve_hour_clock_needs_its_half_of_the_day(tmp_path):
 def test_hours_that_put_daylight_in_the_night_are_dropped(tmp_path):
     times = [f"{hour % 24}:{minute}" for hour in range(15, 27) for minute in (10, 20, 30, 40)]
     file = read(tmp_path, Time=times, Light=["Daylight"] * 48)
-    assert set(values(file, "hour")) == {None} and said(file.notices, "daylight", "night")
+    assert set(values(file, "hour")) == {None} and said(
+        sentences(file.cautions), "daylight", "night"
+    )
 
 
 @pytest.mark.parametrize(

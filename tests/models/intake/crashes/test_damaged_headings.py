@@ -5,6 +5,7 @@ import random
 import pandas as pd
 import pytest
 
+from streetrisk.models.schema.cautions import sentences
 from support.intake import city_crashes, read_crashes, said
 
 CITY = city_crashes()
@@ -98,7 +99,7 @@ def test_counts_that_stop_at_b_are_asked_about_unless_the_scale_may_end_there(tm
     # Many agencies count only fatal, serious and minor injuries.
     file = read_crashes(tmp_path, table.rename(columns={"Evident Injuries": "Minor Injuries"}))
     assert not file.questions
-    assert said(file.notices, "No count of possible injuries")
+    assert said(sentences(file.cautions), "No count of possible injuries")
 
 
 def test_misspelt_headings_are_read(tmp_path):

@@ -4,6 +4,7 @@
 
 import pytest
 
+from streetrisk.models.schema.cautions import sentences
 from support.intake import load, placed_table, read_crashes, said, save, town_crashes, zipped
 
 EXPORTS = {
@@ -110,7 +111,7 @@ def test_an_export_reads_with_no_settings_and_again_from_its_saved_ones(tmp_path
     assert (file.crashes["x"] < 0).all() == (agency not in ("Queensland", "Victoria"))
     again = read_crashes(tmp_path, text, **file.source.model_dump(exclude={"path"}))
     assert again.crashes.equals(file.crashes)
-    assert (again.source, again.notices) == (file.source, file.notices)
+    assert (again.source, sentences(again.cautions)) == (file.source, sentences(file.cautions))
 
 
 @pytest.mark.parametrize("word", ["accident", "collision"])
@@ -128,7 +129,7 @@ def test_stats19_takes_modes_from_the_casualty_table(tmp_path, word):
     file = read_crashes(tmp_path, collisions, persons=str(save(tmp_path / "c.csv", casualties)))
     assert outcomes(file) == "ped K, bike A, mv C"
     assert (file.crs.to_epsg(), file.crashes["month"].tolist()) == (27700, [2, 4, 6])
-    assert said(file.notices, "Joined 4 rows", "Not used", "1 row")
+    assert said(sentences(file.cautions), "Joined 4 rows", "Not used", "1 row")
 
 
 ACCIDENTS = """STATE,ST_CASE,PEDS,COUNTY,YEAR,MONTH,DAY,LATITUDE,LONGITUD,HARM_EV,FATALS
@@ -166,7 +167,7 @@ def test_people_are_not_attached_by_an_id_that_two_crashes_share(tmp_path):
     table = placed_table(id=["2.01E+09", "2.01E+09", "7"], KABCO=[*"KAB"])
     file = read_crashes(tmp_path, table, persons=str(people))
     assert outcomes(file) == "unknown K, unknown A, mv B"
-    assert said(file.notices, "no single crash has that id: 1 row")
+    assert said(sentences(file.cautions), "no single crash has that id: 1 row")
 
 
 def test_a_persons_column_is_read_though_the_crash_table_has_the_same_heading(tmp_path):
@@ -183,5 +184,7 @@ def test_a_table_of_only_pedestrians_and_cyclists_raises_a_question(tmp_path):
 
 def test_rounded_positions_get_a_notice(tmp_path):
     table = town_crashes(120)
-    assert read_crashes(tmp_path, table).notices == []
-    assert said(read_crashes(tmp_path, table.round(3)).notices, "120 crashes have 3 decimals")
+    assert sentences(read_crashes(tmp_path, table).cautions) == []
+    assert said(
+        sentences(read_crashes(tmp_path, table.round(3)).cautions), "120 crashes have 3 decimals"
+    )

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from streetrisk.models.intake.crashes.merging import same_crash
+from streetrisk.models.schema.cautions import sentences
 from support.intake import as_points, load, read_crashes, said, town_crashes
 
 HEADER = "id,date,severity,mode,lat,lon\n"
@@ -20,7 +21,7 @@ def test_a_crash_takes_its_worst_injury_and_most_vulnerable_mode(tmp_path):
     )
     file = read_crashes(tmp_path, HEADER + rows)
     assert (outcomes(file), file.crashes["rows"][0], file.crashes["y"][0]) == (["bike A"], 3, 47.6)
-    assert said(file.notices, "3 rows make 1 crash")
+    assert said(sentences(file.cautions), "3 rows make 1 crash")
 
 
 def test_rows_that_share_a_damaged_id_but_differ_in_date_or_place_stay_apart(tmp_path):
@@ -33,7 +34,7 @@ def test_rows_that_share_a_damaged_id_but_differ_in_date_or_place_stay_apart(tmp
     ]
     file = read_crashes(tmp_path, HEADER + "\n".join(rows))
     assert outcomes(file) == ["ped K", "mv B", "mv O", "mv A", "mv A"]
-    assert said(file.notices, "Kept apart 6 rows", "2.01E+09")
+    assert said(sentences(file.cautions), "Kept apart 6 rows", "2.01E+09")
 
 
 def test_ids_cut_short_do_not_merge_a_junctions_crashes_that_have_only_a_year(tmp_path):
@@ -67,7 +68,7 @@ def test_overlapping_files_count_a_crash_once_as_the_later_has_it(tmp_path):
     assert used["crash_id"].tolist() == [str(n) for n in range(1001, 1021)]
     assert (used["severity"].iloc[8], crashes["severity"][8]) == ("K", "C")
     assert (data.crashes["status"] == "also in another file").sum() == 6
-    assert said(data.notices, "overlaps", "6 are in both")
+    assert said(sentences(data.cautions), "overlaps", "6 are in both")
 
 
 def test_exports_that_number_their_rows_afresh_are_matched_by_date_and_place(tmp_path):
@@ -115,4 +116,4 @@ def test_people_with_no_crash_id_are_merged_by_day_time_and_place(tmp_path):
 ,2022-01-06 17:45,C,Driver,47.7,-122.3"""
     file = read_crashes(tmp_path, HEADER + rows)
     assert outcomes(file) == ["mv K", "ped K", "mv C"]
-    assert said(file.notices, "3 rows with no crash id")
+    assert said(sentences(file.cautions), "3 rows with no crash id")

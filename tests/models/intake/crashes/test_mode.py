@@ -1,6 +1,7 @@
 # ruff: noqa: E501
 import pytest
 
+from streetrisk.models.schema.cautions import sentences
 from support.intake import placed_table, read_crashes, said
 
 
@@ -54,7 +55,7 @@ def test_an_unhurt_cyclist_whom_the_counts_miss_is_reported_and_can_be_added(tmp
     columns = {"Peds Injured": [0, 0], "Cyclists Injured": [1, 0], "Vehicle Type": ["Bike"] * 2}
     found, file = modes(tmp_path, **columns)
     assert found == "bike mv"
-    assert said(file.notices, "1 crash read as driving", "“Vehicle Type”")
+    assert said(sentences(file.cautions), "1 crash read as driving", "“Vehicle Type”")
     assert modes(tmp_path, {"columns": {"mode": "Vehicle Type"}}, **columns)[0] == "bike bike"
 
 
@@ -74,11 +75,13 @@ def test_a_mode_that_is_blank_for_most_crashes_is_asked_about(tmp_path):
 def test_a_file_with_only_cars_says_so(tmp_path):
     found, file = modes(tmp_path, **{"Crash Type": ["Angle", "Rear end"]})
     assert found == "mv mv"
-    assert said(file.notices, "No pedestrian crashes or bicycle crashes")
+    assert said(sentences(file.cautions), "No pedestrian crashes or bicycle crashes")
 
 
 def test_counts_of_only_the_worst_hurt_do_not_settle_the_mode(tmp_path):
     counts = {"pedestrian_death_count": [1, 0, 0, 0], "bicycle_serious_injury_count": [0] * 4}
     units = ["Car", "Car & Pedestrian", "Bicycle & Car", "Car"]
     assert modes(tmp_path, **counts, units_involved=units)[0] == "ped ped bike mv"
-    assert said(modes(tmp_path, **counts)[1].notices, "only people killed or seriously injured")
+    assert said(
+        sentences(modes(tmp_path, **counts)[1].cautions), "only people killed or seriously injured"
+    )

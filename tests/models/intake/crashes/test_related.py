@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from streetrisk.models.intake.crashes.source_record import CRASH_TABLE, read_source_record
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from streetrisk.models.schema.inputs import CrashSource
 from support.intake import as_points, city_crashes, load, read_crashes, said, save, zipped
@@ -73,7 +74,7 @@ def test_a_numbered_person_who_is_listed_twice_counts_once(tmp_path):
     people = "crash_id,Person No,Injury\n1001,1,Fatal\n1001,1,Fatal\n1001,2,Fatal\n"
     file = read_crashes(tmp_path, CITY, persons=str(save(tmp_path / "p.csv", people)))
     assert len(read_source_record(file.source, tmp_path).tables["p.csv"]) == 2
-    assert said(file.notices, "Left out 1 row", "repeat")
+    assert said(sentences(file.cautions), "Left out 1 row", "repeat")
 
 
 def test_a_file_of_people_from_another_export_is_asked_about(tmp_path):
@@ -93,7 +94,9 @@ def test_an_amended_crash_stays_one_and_the_later_record_wins(tmp_path, later_fi
     assert (len(used), used["severity"][str(1001 + fatal)]) == (200, "C")
     assert (used["year"]["1062"], used["severity"]["1063"]) == (2022, CITY["severity"][62])
     assert used.geometry["1061"] == used.geometry["1192"]
-    assert said(data.notices, "severity of 1 crash, the position of 1 crash and the date of 1")
+    assert said(
+        sentences(data.cautions), "severity of 1 crash, the position of 1 crash and the date of 1"
+    )
 
 
 def test_a_file_of_drivers_does_not_amend_one_of_pedestrians(tmp_path):
@@ -130,7 +133,7 @@ def test_a_year_in_another_grid_is_placed(tmp_path):
     table = CITY.drop(columns=["latitude", "longitude"]).join(points)
     data = load(tmp_path, {"path": str(save(tmp_path / "c.csv", table)), "crs": 2926})
     assert set(data.crashes["status"]) == {"used"}
-    assert said(data.notices, "50 rows fit the streets only in")
+    assert said(sentences(data.cautions), "50 rows fit the streets only in")
 
 
 def by_unit():

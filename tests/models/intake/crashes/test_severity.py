@@ -1,6 +1,7 @@
 # ruff: noqa: E501
 import pytest
 
+from streetrisk.models.schema.cautions import sentences
 from support.intake import placed_table, read_crashes, said
 
 
@@ -48,7 +49,7 @@ def test_the_users_answer_settles_bare_numbers(tmp_path):
     answer = {"severities": {"1": "K", "2": "O", "9": "unknown", "7": "A"}}
     found, file = severities(tmp_path, answer, Severity=["1", "02", "9.0"])
     assert (found, file.questions) == ("KO?", [])
-    assert said(file.notices, "not found", "“7”")
+    assert said(sentences(file.cautions), "not found", "“7”")
 
 
 def test_an_answer_for_only_the_common_codes_is_not_enough(tmp_path):
@@ -69,7 +70,7 @@ def test_a_description_column_explains_bare_numbers(tmp_path):
 def test_a_rare_value_that_cannot_be_told_is_reported_and_gets_no_default(tmp_path):
     found, file = severities(tmp_path, {"assume_severity": "O"}, Severity=[*"KABCO" * 3, "Z", ""])
     assert (found[-2:], file.questions) == ("?O", [])
-    assert said(file.notices, "could not be told", "“Z”", "1 row")
+    assert said(sentences(file.cautions), "could not be told", "“Z”", "1 row")
 
 
 def test_damage_to_a_vehicle_is_no_injury(tmp_path):
@@ -85,7 +86,7 @@ def test_counts_give_the_worst_injury_and_blanks_give_none(tmp_path):
         **{"No. injured": [3, 2, 1, 0, None]},
     )
     assert found == "KACO?"
-    assert said(file.notices, "no KABCO level", "1 crash")
+    assert said(sentences(file.cautions), "no KABCO level", "1 crash")
 
 
 def test_no_deaths_does_not_mean_no_injuries(tmp_path):
@@ -101,7 +102,7 @@ def test_counts_refine_a_vague_word_and_a_death_always_counts(tmp_path):
         Deaths=[0, 0, 1, 0],
     )
     assert found == "ACK?"
-    assert said(file.notices, "Read as fatal", "1 crash")
+    assert said(sentences(file.cautions), "Read as fatal", "1 crash")
 
 
 def test_a_file_with_no_severity_asks_unless_one_is_assumed(tmp_path):
@@ -113,10 +114,10 @@ def test_many_crashes_with_no_severity_get_a_notice(tmp_path):
     counts = {"FATALITIES": [1, 0, 0, 0], "SERIOUSLY_INJURED": [0, 1, 0, 0]}
     found, file = severities(tmp_path, **counts)
     assert found == "KA??"
-    assert said(file.notices, "no severity for 2 crashes", "assume_severity")
+    assert said(sentences(file.cautions), "no severity for 2 crashes", "assume_severity")
     found, file = severities(tmp_path, {"assume_severity": "O"}, **counts)
     assert found == "KAOO"
-    assert not said(file.notices, "no severity for")
+    assert not said(sentences(file.cautions), "no severity for")
 
 
 def test_a_scale_headed_injury_is_asked_about_and_not_read_as_a_count(tmp_path):
@@ -132,4 +133,4 @@ def test_the_severity_of_an_impact_is_no_injury(tmp_path):
 @pytest.mark.parametrize(("values", "doubted"), [("ABCC", True), ("KABC", False), ("ABCO", False)])
 def test_letters_that_may_be_an_agencys_own_scale_get_a_notice(tmp_path, values, doubted):
     _, read = severities(tmp_path, severity=list(values))
-    assert any("If A means a death" in notice for notice in read.notices) == doubted
+    assert any("If A means a death" in notice for notice in sentences(read.cautions)) == doubted

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from support.intake import city_crashes, load, read_crashes, said, save, town_crashes
 
@@ -49,7 +50,7 @@ def test_columns_that_conflict_are_asked_about_with_their_cross_table(tmp_path, 
     assert read_crashes(tmp_path, table, **file.source.model_dump(exclude={"path"})).questions
     read_rightly(tmp_path, table, columns={"severity": "severity"})
     accepted = read_crashes(tmp_path, table, accept=["severity"])
-    assert (accepted.questions, said(accepted.notices, "disagree")) == ([], True)
+    assert (accepted.questions, said(sentences(accepted.cautions), "disagree")) == ([], True)
 
 
 def test_counts_that_conflict_with_the_severity_are_asked_about(tmp_path, city):
@@ -152,10 +153,19 @@ def test_rows_from_other_places_and_years_are_no_reason_to_stop(tmp_path, city):
 
 
 def test_a_citys_file_with_no_pedestrian_is_asked_about_unless_another_has_them(tmp_path):
-    cars = city_crashes(400).assign(mode="Car")
+    cars = city_crashes(400).drop(columns="mode").assign(vehicle_type="Car")
     assert said(read_crashes(tmp_path, cars).questions, "No pedestrian crashes")
     walkers = town_crashes().assign(mode="Pedestrian", crash_id=range(20))
     assert (load(tmp_path, cars, walkers).crashes["mode"] == "ped").sum() == 20
+
+
+@pytest.mark.parametrize(("heading", "value"), [("mode", "Car"), ("involved", "Motor vehicle")])
+def test_a_file_that_plainly_says_driving_on_every_row_runs_with_a_caution(
+    tmp_path, heading, value
+):
+    file = read_crashes(tmp_path, city_crashes(400).drop(columns="mode").assign(**{heading: value}))
+    assert file.questions == []
+    assert said(file.cautions, "No pedestrian crashes", "says that every crash")
 
 
 def test_the_mode_is_found_under_any_heading_but_not_in_a_list_of_places(tmp_path, city):

@@ -12,6 +12,7 @@ import pytest
 from streetrisk.models.intake.downloads import _network
 from streetrisk.models.intake.downloads.services import download_streets
 from streetrisk.models.intake.load import load_study_data
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from streetrisk.models.schema.inputs import Inputs
 from support.intake import UTM, box, degrees, said, save, town_crashes, town_streets, zipped
@@ -77,7 +78,7 @@ def test_streets_are_fetched_once_for_the_crashes_extent_without_its_strays(serv
     inputs = {"crashes": [{"path": save(tmp_path / "c.csv", crashes).name}]}
     data = load(tmp_path, **inputs, download_streets=True)
     assert data.lines["name"].tolist() == town_streets()["name"][1:].tolist()
-    assert said(data.notices, "OpenStreetMap contributors")
+    assert said(sentences(data.cautions), "OpenStreetMap contributors")
     assert data.inputs.streets.path.endswith("openstreetmap.gpkg")
     assert not data.inputs.download_streets
 
@@ -164,7 +165,7 @@ def test_fars_is_clipped_and_a_year_with_no_deaths_here_still_counts(service, tm
     service.answers = [(404, b"")]
     data = load(tmp_path, streets=streets, download_fars=(2020, 2022))
     assert data.exposure == {2020: 1, 2021: 1}
-    assert said(data.notices, "not published its crashes for 2022")
+    assert said(sentences(data.cautions), "not published its crashes for 2022")
     assert len(service.requests) == 3
     with pytest.raises(InputError, match=r"no file for 2022.*years that are published"):
         load(tmp_path, streets=streets, download_fars=(2022, 2022))
@@ -177,7 +178,7 @@ def test_fars_is_clipped_and_a_year_with_no_deaths_here_still_counts(service, tm
     service.answers = [(200, national_file(tmp_path, 2022, (33, HERE)).read_bytes())]
     data = load(tmp_path, streets=streets, download_fars=(2020, 2022))
     assert data.exposure == {2020: 1, 2021: 1, 2022: 1}
-    assert not said(data.notices, "not published")
+    assert not said(sentences(data.cautions), "not published")
 
 
 def test_a_year_that_is_absent_never_counts_as_one_with_no_deaths(service, tmp_path):

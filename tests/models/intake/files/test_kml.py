@@ -3,6 +3,7 @@ import shapely
 
 from streetrisk.models.intake.areas import read_boundary
 from streetrisk.models.intake.geometry.layers import read_layer
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from streetrisk.models.schema.inputs import Source
 from support.intake import said, save, zipped
@@ -48,7 +49,7 @@ def test_a_link_is_reported_and_not_followed(tmp_path):
     other = save(tmp_path / "other.kml", kml(AREA))
     link = f"<NetworkLink><Link><href>{other}</href></Link></NetworkLink>"
     layer = read_layer(save(tmp_path / "a.kml", kml(MARK, extra=link)))
-    assert len(layer) == 1 and said(layer.attrs["notices"], "1 link")
+    assert len(layer) == 1 and said(sentences(layer.attrs["cautions"]), "1 link")
     with pytest.raises(InputError, match="only links"):
         read_layer(save(tmp_path / "b.kml", kml(extra=link)))
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from streetrisk.models.intake.files.delimited import read_delimited
 from streetrisk.models.intake.files.tables import layer_names, read_table
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from support.intake import said, save, zipped
 
@@ -50,13 +51,13 @@ def test_every_ordinary_way_of_saving_gives_the_same_cells(tmp_path, content):
 
 def test_rows_that_are_set_aside_are_reported(tmp_path):
     table = read_table(save(tmp_path / "t.csv", "A title\n" + CLEAN + "Total,,6066\n"))
-    assert said(table.attrs["notices"], "1 title row")
-    assert said(table.attrs["notices"], "totals", "6066")
+    assert said(sentences(table.attrs["cautions"]), "1 title row")
+    assert said(sentences(table.attrs["cautions"]), "totals", "6066")
 
 
 def test_a_guessed_encoding_is_reported_and_can_be_set():
     data = "id,street\n1,улица Ленина\n".encode("cp1251")
-    assert said(read_delimited(data).notices, "not all UTF-8")
+    assert said(sentences(read_delimited(data).cautions), "not all UTF-8")
     assert read_delimited(data, encoding="cp1251").cells["street"][0] == "улица Ленина"
     with pytest.raises(InputError, match="no known encoding"):
         read_delimited(data, encoding="rot13")
@@ -111,7 +112,7 @@ def test_a_missing_file_is_named(tmp_path):
 def test_a_line_that_is_cut_short_is_kept_and_reported():
     table = read_delimited(b"a,b,c,d\n1,2,3,4\n5,6,7,8\n9,1")
     assert len(table.cells) == 3
-    assert said(table.notices, "fewer cells", "line 4")
+    assert said(sentences(table.cautions), "fewer cells", "line 4")
 
 
 def test_gzip_and_lists_of_records_are_tables(tmp_path):

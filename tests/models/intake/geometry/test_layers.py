@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 from streetrisk.models.intake.geometry.layers import layer_kinds, read_layer
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from support.intake import UTM, as_points, said, save, town_crashes, town_streets, zipped
 
@@ -56,7 +57,7 @@ def test_esri_json_says_when_the_server_cut_it_short(tmp_path):
     }
     layer = read_layer(save(tmp_path / "a.json", json.dumps(document)))
     assert (layer["id"][0], layer.geometry[0].x) == (7, -122.3)
-    assert said(layer.attrs["notices"], "only some of the rows")
+    assert said(sentences(layer.attrs["cautions"]), "only some of the rows")
 
 
 def test_several_layers_are_asked_about(tmp_path):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from support.intake import (
     as_points,
@@ -51,7 +52,9 @@ def test_blank_zero_and_placeholder_positions_stay_in_the_totals_deaths_first(tm
     crashes.loc[:5, ["latitude", "longitude"]] = marks
     data = load(tmp_path, crashes)
     assert data.crashes["status"].tolist() == ["no position"] * 6 + ["used"] * 14
-    assert said(data.notices, "no position: 6 crashes (30%)", "2 of them fatal", "“1001”")
+    assert said(
+        sentences(data.cautions), "no position: 6 crashes (30%)", "2 of them fatal", "“1001”"
+    )
 
 
 def test_zero_degrees_is_no_position_after_projection_too(tmp_path):
@@ -71,7 +74,7 @@ def test_zero_degrees_is_no_position_after_projection_too(tmp_path):
 def test_swapped_axes_and_lost_signs_are_mended_with_a_notice(tmp_path, lon, lat, fault):
     data = load(tmp_path, CRASHES.assign(longitude=lon, latitude=lat))
     assert_on_the_streets(data)
-    assert said(data.notices, fault)
+    assert said(sentences(data.cautions), fault)
 
 
 def test_mending_can_be_turned_off_and_then_the_crashes_are_nowhere_near(tmp_path):
@@ -93,7 +96,7 @@ def test_with_no_crs_the_one_that_fits_the_streets_is_proposed(tmp_path, swapped
     assert said(read_crashes(tmp_path, table).questions, "coordinate system", "--crash-crs")
     data = load(tmp_path, table)
     assert_on_the_streets(data)
-    assert said(data.notices, "does not say", "Washington North (ftUS)")
+    assert said(sentences(data.cautions), "does not say", "Washington North (ftUS)")
     assert data.inputs.crashes[0].crs.startswith("EPSG:")
 
 
@@ -115,10 +118,10 @@ def test_streets_with_no_crs_are_placed_by_the_crashes(tmp_path):
 def test_a_crs_given_for_another_file_does_not_move_degrees(tmp_path):
     data = load(tmp_path, {"path": str(save(tmp_path / "c.csv", CRASHES)), "crs": "EPSG:2926"})
     assert_on_the_streets(data)
-    assert said(data.notices, "do not fit", "look like degrees")
+    assert said(sentences(data.cautions), "do not fit", "look like degrees")
 
 
 def test_a_pile_of_crashes_at_one_point_is_reported(tmp_path):
     crashes = town_crashes(100)
     crashes.loc[:39, ["latitude", "longitude"]] = [LAT[0], LON[0]]
-    assert said(load(tmp_path, crashes).notices, "40 crashes lie at exactly one point")
+    assert said(sentences(load(tmp_path, crashes).cautions), "40 crashes lie at exactly one point")

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from streetrisk.models.intake.streets.lines import usable_lines
+from streetrisk.models.schema.cautions import sentences
 from support.intake import EAST, NORTH, UTM, box, line, read_streets, said, save
 
 
@@ -63,7 +64,7 @@ def test_a_line_stored_under_two_names_keeps_both(tmp_path, step):
 def test_only_open_streets_are_used(tmp_path, column, values, used):
     file = streets(tmp_path, **{column: values})
     assert (file.streets["status"] == "used").tolist() == [bool(flag) for flag in used]
-    assert said(file.notices, "Left out", column) != all(used)
+    assert said(sentences(file.cautions), "Left out", column) != all(used)
 
 
 def test_closed_streets_can_be_kept(tmp_path):
@@ -140,4 +141,4 @@ def test_arcs_become_lines(tmp_path):
     path = save(tmp_path / "s.csv", pd.DataFrame({"SHAPE": shapes, "name": list("abc")}))
     file = read_streets(tmp_path, path, crs=UTM)
     assert file.streets.length[:2].tolist() == pytest.approx([100 * np.pi, 50], 1e-3)
-    assert said(file.notices, "1 row with no line")
+    assert said(sentences(file.cautions), "1 row with no line")

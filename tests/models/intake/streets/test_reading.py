@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 from streetrisk.models.intake.streets.lines import usable_lines
+from streetrisk.models.schema.cautions import sentences
 from support.intake import UTM, box, line, read_streets, said, save
 
 SHORT = {"Expressway": "X", "Major Arterial": "A", "Minor Arterial": "a", "Major Collector": "C"}
@@ -47,7 +48,9 @@ def test_classes(tmp_path, heading, values, expected):
 
 def test_a_class_that_cannot_be_told_is_reported_and_any_can_be_set(tmp_path):
     values = ["Local", "Local", "Alley", "Boulevard II"]
-    assert said(streets(tmp_path, func_class=values).notices, "“Boulevard II”", "Unknown")
+    assert said(
+        sentences(streets(tmp_path, func_class=values).cautions), "“Boulevard II”", "Unknown"
+    )
     chosen = {"classes": {"Boulevard II": "Minor Arterial", "alley": "Local Road"}}
     assert classes(streets(tmp_path, settings=chosen, func_class=values)) == "LLLa"
 
@@ -73,7 +76,7 @@ def test_traffic_speed_lanes_and_direction(tmp_path):
     np.testing.assert_allclose(
         file.streets[["traffic", "speed", "lanes", "oneway"]], expected, 1e-3
     )
-    assert said(file.notices, "km/h")
+    assert said(sentences(file.cautions), "km/h")
 
 
 def test_every_row_is_a_line_or_has_a_reason(tmp_path):
@@ -90,7 +93,7 @@ def test_every_row_is_a_line_or_has_a_reason(tmp_path):
     file = streets(tmp_path, shapes, name=list("abcdefgh"))
     rows, lines, _ = usable_lines(file.streets, box(-10, -10, 100, 100))
     assert rows["status"].tolist() == ["no line"] * 3 + ["used"] * 4 + ["outside the boundary"]
-    assert any("3 rows with no line" in notice for notice in file.notices)
+    assert any("3 rows with no line" in notice for notice in sentences(file.cautions))
     assert lines["street"].tolist() == [3, 3, 4, 5, 6]
     assert lines.length.tolist() == pytest.approx([30, 20, 70, 105, 10], abs=0.6)
 
@@ -126,7 +129,7 @@ w4 Thighway=motorway,ref=I5,junction=roundabout Nn1,n2,n3,n1
     file = read_streets(tmp_path, path)
     assert (classes(file), file.streets["name"].dropna().tolist()) == ("A-X", ["Main", "I5"])
     assert file.streets.loc[0, ["speed", "lanes", "oneway"]].tolist() == [30, 4, 1]
-    assert said(file.notices, "OpenStreetMap contributors")
+    assert said(sentences(file.cautions), "OpenStreetMap contributors")
 
 
 @pytest.mark.parametrize(

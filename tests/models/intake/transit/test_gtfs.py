@@ -3,6 +3,7 @@ import shapely
 
 from streetrisk.models.intake.transit.gtfs import NO_PATH, NOT_A_STOP, ON_DEMAND, read_gtfs
 from streetrisk.models.intake.transit.stops_data import NO_POSITION, REPEATED
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from support.intake import zipped
 from support.transit import FEED, write_feed
@@ -30,7 +31,10 @@ def test_routes_take_their_names_and_stops(read):
     assert transit.routes["route_name"].tolist() == ["1 River", "2", "Idle"]
     assert transit.routes["status"].tolist() == ["used", "used", NO_PATH]
     assert sorted(transit.serves.to_numpy().tolist()) == [[0, 0], [0, 1], [1, 1], [1, 2]]
-    assert "1 row for a stop, trip or route that the feed does not list" in transit.notices[0]
+    assert (
+        "1 row for a stop, trip or route that the feed does not list"
+        in sentences(transit.cautions)[0]
+    )
 
 
 def test_a_route_follows_its_shape_or_else_its_stops_in_numeric_order(read):
@@ -47,7 +51,9 @@ def test_a_feed_needs_no_shapes(read, shapes):
 def test_a_feed_of_stops_alone_says_so(read):
     transit = read(trips=None)
     assert transit.routes.empty
-    assert transit.notices == ["The feed has no trips.txt, so only its stops are ranked."]
+    assert sentences(transit.cautions) == [
+        "The feed has no trips.txt, so only its stops are ranked."
+    ]
 
 
 def test_a_feed_with_no_timetable_keeps_its_shaped_routes(read):
@@ -59,7 +65,7 @@ def test_a_feed_with_no_timetable_keeps_its_shaped_routes(read):
 def test_a_guess_at_the_encoding_is_passed_on(read):
     transit = read(stops=FEED["stops"].replace("Elm", "Peña").encode("cp1252"))
     assert transit.stops["stop_name"][0] == "Peña"
-    assert transit.notices[0].startswith("stops.txt: ")
+    assert sentences(transit.cautions)[0].startswith("stops.txt: ")
 
 
 def test_a_missing_column_is_named(read):
@@ -89,7 +95,7 @@ def test_service_on_demand_is_no_fault_of_the_feed(read):
         stop_times="trip_id,stop_id,location_id\nbus,007,\nbus,12,\nbus,NA,\ndial,,zone\n",
     )
     assert transit.routes["status"].tolist() == ["used", ON_DEMAND]
-    assert ["on demand" in notice for notice in transit.notices] == [True]
+    assert ["on demand" in notice for notice in sentences(transit.cautions)] == [True]
 
 
 def test_a_feed_with_only_zones_says_so(tmp_path):

@@ -5,6 +5,7 @@ from shapely import LineString, Point, box
 
 from streetrisk.models.intake.transit.stops import read_transit
 from streetrisk.models.intake.transit.stops_data import NO_POSITION, REPEATED
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from streetrisk.models.schema.inputs import Inputs
 from support.transit import write_feed
@@ -53,7 +54,7 @@ def test_a_table_of_stops(read):
     assert transit.stops["stop_name"].tolist() == ["Elm", "Elm", "Stop 2", "Ash"]
     assert transit.stops["status"].tolist() == ["used", REPEATED, "used", NO_POSITION]
     assert riders(transit.stops)[:3] == [12, -1, -1]
-    assert "riders are added together" in transit.notices[-1]
+    assert "riders are added together" in sentences(transit.cautions)[-1]
 
 
 def test_guessed_columns_can_be_overridden(read):
@@ -123,15 +124,16 @@ def test_a_bare_route_heading_means_the_number_on_the_bus(read, heading, expecte
 def test_counts_from_two_files_are_never_mixed(read):
     transit = read(stops=STOPS, ridership="stop_id,riders\n2,900\n")
     assert riders(transit.stops) == [-1, -1, 900, -1]
-    assert "replace those in the file of stops" in transit.notices[-1]
+    assert "replace those in the file of stops" in sentences(transit.cautions)[-1]
 
 
 def test_ridership_that_cannot_be_used_is_reported(read):
     transit = read(stops="feed", ridership="stop_id,riders\n12,4\n007,-3\n99,9\n")
     assert riders(transit.stops)[:3] == [-1, -1, 4]
-    assert "no rider count in 1 cell of “riders” (such as “-3”)" in transit.notices[-2]
+    assert "no rider count in 1 cell of “riders” (such as “-3”)" in sentences(transit.cautions)[-2]
     assert (
-        "1 of 3 rows match no single stop, and are left out (such as “99”)" in transit.notices[-1]
+        "1 of 3 rows match no single stop, and are left out (such as “99”)"
+        in sentences(transit.cautions)[-1]
     )
 
 

@@ -6,6 +6,7 @@ import shapely
 
 from streetrisk.models.intake.transit.stops_data import Transit
 from streetrisk.models.planning.transit.ranking import TOO_FAR, rank_transit
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from support.outputs import with_expected
 from support.transit import CRS, at, street_results
@@ -97,14 +98,14 @@ def test_a_line_with_no_stops_is_walked_from_all_along_it():
     ranking = rank(routes={"1": line(0, 3.5), "far": line(0, 10, north_m=500)})
     assert ranking.routes["expected"].iloc[0] == pytest.approx(21, abs=1e-3)
     assert ranking.routes["status"].tolist() == ["used", TOO_FAR]
-    assert "For 1 route with no stops" in ranking.notices[-1]
+    assert "For 1 route with no stops" in sentences(ranking.cautions)[-1]
 
 
 def test_a_stop_far_from_any_street_is_reported_and_not_ranked():
     ranking = rank({"field": at(5, 95), "kerb": at(5, 90)})
     assert ranking.stops["rank"].tolist() == [1, pd.NA]
     assert ranking.summary["stops"] == {"read": 2, "used": 1, "excluded": {TOO_FAR: 1}}
-    assert ranking.notices == [f"Not ranked: 1 of 2 stops ({TOO_FAR})."]
+    assert sentences(ranking.cautions) == [f"Not ranked: 1 of 2 stops ({TOO_FAR})."]
 
 
 def test_nobody_walks_along_an_expressway():
@@ -128,4 +129,4 @@ def test_with_no_pedestrian_crashes_nothing_is_ranked():
     results = with_expected(results, np.zeros((3, 10, 5)))
     ranking = rank({"west": at(2.5), "east": at(7)}, results=results)
     assert ranking.stops["rank"].isna().all()
-    assert "no pedestrian crashes" in ranking.notices[-1]
+    assert "no pedestrian crashes" in sentences(ranking.cautions)[-1]

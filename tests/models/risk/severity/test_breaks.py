@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from streetrisk.models.risk.severity.breaks import coding_breaks
+from streetrisk.models.schema.cautions import sentences
 
 USUAL = np.array([2, 14, 90, 230, 280])
 
@@ -16,14 +17,16 @@ def record(yearly):
 
 
 def test_a_move_from_c_to_b_is_flagged_once_with_its_year():
-    (notice,) = coding_breaks(record(np.array([USUAL] * 7 + [[2, 14, 210, 110, 280]] * 3)))
+    (notice,) = sentences(
+        coding_breaks(record(np.array([USUAL] * 7 + [[2, 14, 210, 110, 280]] * 3)))
+    )
     assert "changed in 2021" in notice
     assert "minor injury (B) or possible injury (C)" in notice
     assert "28% in 2018–2020 and 66% in 2021–2023" in notice
 
 
 def test_a_level_that_stops_being_recorded_is_flagged():
-    (notice,) = coding_breaks(record(np.array([USUAL] * 2 + [[2, 14, 90, 230, 0]] * 2)))
+    (notice,) = sentences(coding_breaks(record(np.array([USUAL] * 2 + [[2, 14, 90, 230, 0]] * 2))))
     assert "changed in 2016" in notice
 
 
