@@ -10,6 +10,7 @@ import typer
 from ...models.schema.errors import InputError
 from ...models.schema.formatting import count, dollars, listing
 from ...models.schema.vocabulary import Method, ModeOrAll, no_progress
+from ..exports.catalogue import HOLDS_PERSONAL
 from ..jobs.downloads import FORMATS, Download
 from ..store import atomic
 from ..store.study import Study
@@ -35,6 +36,9 @@ def command(
         Path | None,
         typer.Option(metavar="FILE", help="Also write every table, as .gpkg, .xlsx or .zip (CSV)."),
     ] = None,
+    personal: Annotated[
+        bool, typer.Option(help="Put report numbers and personal details in --out.")
+    ] = True,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """List a study's riskiest places, for all its crashes and streets or for some."""
@@ -53,7 +57,7 @@ def command(
     notices = [f"The results are out of date. {reason}" for reason in study.stale_reasons()]
     notices += [subset.account, *subset.cautions] if subset else []
     if out:
-        _write(study, out)
+        _write(study, out, personal=personal)
     if as_json:
         answer = {
             "title": filtered_name(study),
@@ -78,7 +82,7 @@ def command(
     options.print_lines([*lines, "", f"Wrote {out}"] if out else lines)
 
 
-def _write(study: Study, out: Path) -> None:
+def _write(study: Study, out: Path, *, personal: bool) -> None:
     format = _WRITTEN.get(out.suffix.lower())
     if format is None or out.is_dir():
         kinds = listing([f"{FORMATS[name].title} ({end})" for end, name in _WRITTEN.items()])
@@ -86,10 +90,13 @@ def _write(study: Study, out: Path) -> None:
     if out.exists():
         # These are the extensions of inputs and results too.
         raise InputError("This file exists.", "Remove it, or choose another name.", str(out))
+    download = Download(format, personal=personal)
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         with atomic.writing(out) as path:
-            Download(format).write(study, path, no_progress)
+            download.write(study, path, no_progress)
     except OSError as error:
         remedy = "Choose another place with --out."
         raise InputError(f"It cannot be written: {error.strerror}.", remedy, str(out)) from None
+    if download.holds_personal(study):
+        typer.echo(f"{HOLDS_PERSONAL} Or use --no-personal.", err=True)

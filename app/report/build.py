@@ -9,8 +9,10 @@ from ...models.planning.transit.ranking import TransitRanking
 from ...models.schema.cautions import by_level
 from ...models.schema.errors import StreetRiskError
 from ...models.schema.results import Results
-from ...models.schema.vocabulary import Progress, no_progress
+from ...models.schema.vocabulary import Audience, Progress, no_progress
+from ..store.errors import RefusedError
 from ..store.study import Study
+from ..study.filters import filtered_name
 from ..study.findings import run_cautions
 from ..study.handover.figures import HeadlineFigures, headline_figures
 from ..study.handover.options import PARTS, Part, ReportOptions, picked_evaluations, report_options
@@ -54,7 +56,18 @@ def report_document(study: Study, progress: Progress = no_progress) -> Document:
     A report gets passed around, so whoever makes it, it is of the public's view of the study.
     """
     progress("Reading the results", 0)
-    study = for_the_public(study)
+    try:
+        study = for_the_public(study)
+    except RefusedError as error:
+        title = filtered_name(study.seen_by(Audience.PUBLIC))
+        return Document(
+            title=title,
+            subtitle="Street safety analysis",
+            footer="",
+            warning="",
+            cover=[Note(str(error))],
+            sections=[],
+        )
     options, results = report_options(study), with_chosen_hin(study)
     figures = headline_figures(study, options)
     sections = _sections(study, results, figures, options, progress)

@@ -105,6 +105,8 @@ def test_two_networks_are_compared_and_one_is_chosen_then_deleted(page, site):
     held = round(100 * chosen_hin(study).hin.ka_share)
     expect(page.get_by_role("slider")).to_have_attribute("aria-valuenow", str(held))
 
+    page.get_by_role("link", name="Discard the changes").click()
+    expect(page.locator("#hin-summary")).to_contain_text("In use")
     page.get_by_role("tab", name="Saved").click()
     page.get_by_role("button", name="Use Cycling in the report").click()
     expect(page.locator("#hin-summary")).to_contain_text(cycling.headline)

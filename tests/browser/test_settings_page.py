@@ -51,12 +51,35 @@ def test_a_save_never_overwrites_someone_elses(page, site):
     study.change_settings(lambda settings: settings.changed(years=(2015, 2019)))
     page.get_by_label("Horizon").fill("20")
     save(page)
-    assert (study.settings.years, study.settings.costs.horizon_years) == ((2015, 2019), 5)
-
-    page.once("dialog", lambda leaving: leaving.accept())
-    page.get_by_role("link", name="Load the latest").click()
+    assert (study.settings.years, study.settings.costs.horizon_years) == ((2015, 2019), 20)
     expect(page.get_by_label("First year")).to_have_value("2015")
+    study.change_settings(lambda old: old.changed(costs=old.costs.changed(horizon_years=30)))
+    page.get_by_label("Horizon").fill("10")
+    save(page)
+    assert study.settings.costs.horizon_years == 30
+    page.get_by_role("link", name="Load the latest").click()
+    expect(page.get_by_label("Horizon")).to_have_value("30")
     page.get_by_role("button", name="Restore defaults").click()
     expect(page.get_by_label("First year")).to_have_value("")
     save(page)
     assert study.settings.years is None
+
+
+def test_amounts_are_read_as_the_pages_write_them_and_odd_prices_are_queried(page, site):
+    study = site.blank()
+    open_page(page, study, "settings")
+    page.get_by_label("Fatal (K)").first.fill("12.5M")
+    page.get_by_label("Horizon").fill("2.5")
+    save(page)
+    expect(page.get_by_text("Enter a whole number.")).to_be_visible()
+    page.get_by_label("Horizon").fill("25")
+    save(page)
+    expect(page.get_by_label("Fatal (K)").first).to_have_value("$12,500,000")
+    assert study.settings.costs.per_crash.K == 12_500_000
+
+    page.get_by_label("Fatal (K)").first.fill("12.5")
+    save(page)
+    expect(page.locator("#settings-conflict")).to_contain_text("is under that of “Serious injury”")
+    assert study.settings.costs.per_crash.K == 12_500_000
+    save(page)
+    assert study.settings.costs.per_crash.K == 12.5

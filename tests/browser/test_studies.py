@@ -140,4 +140,4 @@ def test_an_owner_signs_in_and_shares_and_the_viewer_cannot_edit(browser, tmp_pa
 
         accounts.remove(viewer)
         press(page, "Copy Albany")
-        expect(page.get_by_role("heading", name="Sign in to streetrisk")).to_be_visible()
+        expect(page.get_by_role("heading", name="Your sign-in has expired")).to_be_visible()

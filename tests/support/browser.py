@@ -100,6 +100,14 @@ def guarded_page(browser, url, **options):
     context.on("weberror", lambda error: problems.append(error.error.stack or str(error.error)))
     page = context.new_page()
     page.problems, page.tiles = problems, tiles
+    # What the page has asked the user to confirm. Each gets `answer`.
+    page.asked, page.answer = [], True
+
+    def reply(dialog):
+        page.asked.append(dialog.message)
+        dialog.accept() if page.answer or dialog.type == "beforeunload" else dialog.dismiss()
+
+    page.on("dialog", reply)
     try:
         yield page
     finally:
@@ -110,6 +118,7 @@ def park(page):
     """Clear a used page for the next test, and keep the dashboard's scripts running in it."""
     page.unroute_all()
     page.mouse.move(0, 0)
+    page.answer = True
     if page.evaluate(_REUSABLE):
         _move(page, _PARKED)
         page.wait_for_function("!traffic.open", polling=20)
@@ -118,6 +127,7 @@ def park(page):
     page.set_viewport_size(LAPTOP)
     page.problems.clear()
     page.tiles.clear()
+    page.asked.clear()
 
 
 def _move(page, href):

@@ -26,11 +26,12 @@ def openid_provider():
     server = make_server("127.0.0.1", 0, app, threaded=True)
     issuer = f"http://127.0.0.1:{server.server_port}"
     provider = SimpleNamespace(issuer=issuer, claims={}, userinfo=None, signing_key=None)
+    provider.names_itself = issuer
 
     @app.get("/.well-known/openid-configuration")
     def configuration():
         return {
-            "issuer": issuer,
+            "issuer": provider.names_itself,
             "authorization_endpoint": f"{issuer}/authorize",
             "token_endpoint": f"{issuer}/token",
             "userinfo_endpoint": f"{issuer}/userinfo",
@@ -56,7 +57,7 @@ def openid_provider():
         if request.authorization.username != CLIENT_ID:
             abort(401)
         now = int(time.time())
-        claims = {"iss": issuer, "aud": CLIENT_ID, "iat": now, "exp": now + 600}
+        claims = {"iss": provider.names_itself, "aud": CLIENT_ID, "iat": now, "exp": now + 600}
         claims |= {"nonce": asked["nonce"], **provider.claims}
         signed = jwt.encode({"alg": "RS256", "kid": "only"}, claims, provider.signing_key or key)
         return {"access_token": "a-token", "token_type": "Bearer", "id_token": signed}

@@ -174,7 +174,8 @@ def _save_field(study: Study, field: str, value: Any, shown_values: list[str]) -
 
 def require_as_shown(study: Study) -> None:
     """Stop a callback that takes `SHOWN` last, unless a report would be as the form shows it."""
-    *fields, boxes = ctx.states_list[-len(SHOWN) :]
+    # The guard adds the study's own state after these.
+    *fields, boxes = ctx.states_list[-len(SHOWN) - 1 : -1]
     if not boxes:
         return
     options = report_options(study)

@@ -22,7 +22,7 @@ CRASH_COLUMNS = (
     *("placed_by", "doubt", "segment_id", "intersection_id"),
 )
 TOO_FEW = (
-    f"Fewer than {FEWEST_IN_A_TOTAL} crashes fit this filter, so a report or a site of them could "
+    f"Fewer than {FEWEST_IN_A_TOTAL} crashes fit this filter, so to say any more of them could "
     "single people out. Widen the filter."
 )
 

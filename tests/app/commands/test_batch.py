@@ -88,12 +88,13 @@ def test_the_ranking_is_that_of_the_unsplit_area_wherever_the_borders_fall(state
     assert_ranked_as(tmp_path, state.whole)
 
 
-def test_places_name_their_part_as_text_and_the_study_that_their_ids_are_of(state):
+def test_places_name_their_part_as_text_and_that_parts_study(state):
     corridors = pd.read_csv(state.out / "corridors.csv")
     assert corridors["rank"].tolist() == list(range(1, len(corridors) + 1))
     assert set(corridors["part"].head(15)) == {"West", f"'{EAST}"}
-    (folder,) = set(corridors["study"])
-    places = Study(state.out / folder).results().corridors["place"]
+    for part, folder in set(zip(corridors["part"], corridors["study"], strict=True)):
+        assert part.removeprefix("'") in Study(state.out / folder).settings.name
+    places = Study(state.out).results().corridors["place"]
     assert places[corridors["corridor_id"]].tolist() == corridors["place"].tolist()
 
 

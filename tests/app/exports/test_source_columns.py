@@ -47,9 +47,9 @@ def unpacked(content):
 
 
 @pytest.mark.parametrize("format", FORMATS)
-def test_no_download_holds_a_personal_column_unasked(study, format, tmp_path):
+def test_a_download_without_report_numbers_holds_no_personal_column(study, format, tmp_path):
     path = tmp_path / f"download.{FORMATS[format].extension}"
-    Download(format).write(study, path, no_progress)
+    Download(format, personal=False).write(study, path, no_progress)
     content = unpacked(path.read_bytes())
     assert b"Main Street" in content
     assert b"Zyxwv" not in content and b"driver_age" not in content

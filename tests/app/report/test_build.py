@@ -184,7 +184,7 @@ def test_the_report_follows_the_chosen_network_and_owns_up_to_faults(tmp_path_fa
     assert [row[1] for row in table.rows] == hin.entries["place"].tolist()
     assert {"Window\nscore", "Past\ncrashes\na year"} < set(table.header)
     assert OUT_OF_DATE in document.warning
-    assert sections["Transit"][0].text.startswith("This part is left out. gtfs.zip")
+    assert sections["Transit"][0].text.startswith("This part is left out. A file that it needs")
 
 
 def test_the_runs_transit_ranking_prints_as_a_fresh_one_does(study, monkeypatch):

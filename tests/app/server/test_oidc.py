@@ -25,6 +25,7 @@ def provider(running, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     running.claims = {"sub": "17", "email": EMAIL.title(), "email_verified": True}
     running.signing_key = running.userinfo = None
+    running.names_itself = running.issuer
     return running
 
 
@@ -136,3 +137,20 @@ def test_a_provider_that_is_down_is_explained(config):
 def test_half_a_configuration_is_refused(config):
     with pytest.raises(InputError, match="also needs"):
         config.changed(public_url=None)
+
+
+def test_a_discovery_document_that_names_another_issuer_is_refused(config, provider, caplog):
+    client = create_server(config).test_client()
+    provider.names_itself = "https://login.example"
+    assert client.get("/sign-in/oidc").status_code == 502
+    assert "names the issuer 'https://login.example'" in caplog.text
+    provider.names_itself = provider.issuer + "/"
+    assert client.get("/sign-in/oidc").status_code == 302
+
+
+def test_an_administrator_chooses_the_claim_that_names_a_user(config, provider):
+    Accounts(config.state_dir).add("pat", None)
+    provider.claims = {"sub": "18", "preferred_username": "Pat"}
+    provider.userinfo = {"sub": "18"}
+    assert sign_in(config)[1] is None
+    assert sign_in(config.changed(oidc_user_claim="preferred_username"))[1] == "pat"

@@ -178,9 +178,10 @@ def test_a_split_at_an_end_and_a_join_from_afar_are_refused(city):
 
 def test_a_viewer_sees_no_id_and_changes_nothing(city):
     viewed = city.first.read_only()
-    row = doubts.crashes_in_view(viewed, doubts.TO_CHECK, "").index[0]
+    row = doubts.crashes_in_view(city.first, doubts.TO_CHECK, "").index[0]
     assert LOST in doubts.crash_facts(city.first, row).values()
-    assert LOST not in doubts.crash_facts(viewed, row).values()
+    with pytest.raises(RefusedError):
+        doubts.crash_facts(viewed, row)
     assert doubts.crashes_in_view(viewed, doubts.EVERY_CRASH, LOST).empty
     with pytest.raises(RefusedError):
         doubts.whole_record(viewed, row)

@@ -7,7 +7,7 @@ import pytest
 
 from streetrisk.app.exports.catalogue import study_sheets
 from streetrisk.app.jobs.downloads import Download
-from streetrisk.app.report.build import report_document
+from streetrisk.app.report.build import report_document, report_pdf
 from streetrisk.app.store.errors import RefusedError
 from streetrisk.app.store.folder import write_study
 from streetrisk.app.study.filters import column_choices, column_headings, with_filter
@@ -16,6 +16,7 @@ from streetrisk.models import InputError, analyze, filter_results, rank_corridor
 from streetrisk.models.sample.city import TINY, make_city
 from streetrisk.models.schema.filters import Filter
 from streetrisk.models.schema.vocabulary import no_progress
+from support.pdfs import pdf_text
 
 RAIN = Filter.parse("Sky=rain")
 
@@ -47,8 +48,7 @@ def test_any_column_filters_as_it_is_and_its_blanks_are_told(study):
 def test_a_viewer_cannot_ask_about_a_personal_column(study):
     viewed = study.read_only()
     assert with_filter(study, RAIN).results().crashes["crash_id"].notna().all()
-    assert with_filter(viewed, RAIN).results().crashes["crash_id"].isna().all()
-    assert "DriverName" not in column_headings(viewed)
+    assert column_headings(viewed) == []
     for heading, value in (("DriverName", "Ann"), ("Field7", "Person 1")):
         assert with_filter(study, Filter.parse(f"{heading}={value}")).results().subset
         with pytest.raises(RefusedError):
@@ -65,7 +65,7 @@ def test_outputs_carry_the_filter_and_only_its_crashes(study):
         tables = {name: pd.read_csv(io.BytesIO(files.read(name))) for name in files.namelist()}
     assert "Sky: rain" in tables["summary.csv"]["value"][0]
     assert (tables["crashes.csv"]["status"] == "used").sum() == len(rainy.results().used_crashes)
-    assert "Sky: rain" in report_document(rainy).title
+    assert report_document(rainy).title.endswith("(A column of the crash files: chosen values)")
 
 
 def test_the_command_ranks_and_writes_the_subset(study, cli, tmp_path):
@@ -95,5 +95,9 @@ def test_a_network_saved_under_a_filter_says_so_but_names_nobody(study):
 @pytest.mark.parametrize("text", ["roads=highways", "mode=bike;severity=K;surface=snow_ice;hour=3"])
 def test_a_report_is_made_for_a_few_streets_and_for_no_crash(study, text):
     subset = with_filter(study, Filter.parse(text))
-    assert subset.results().subset.account in str(report_document(subset).sections[0])
+    report = report_document(subset)
+    if Filter.parse(text).is_personal:
+        assert report.sections == [] and "Fewer than 5" in pdf_text(report_pdf(subset))
+    else:
+        assert subset.results().subset.account in str(report.sections[0])
     assert "nan" not in " ".join(study_sheets(subset)[0].frame["value"]).lower().split()

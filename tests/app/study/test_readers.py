@@ -25,7 +25,7 @@ def test_a_server_reads_in_one_other_process_and_a_command_in_its_own(tmp_path):
     with serving(tmp_path):
         reader = limited(os.getpid)
         table = limited(read_table, tmp_path / "t.csv")
-        assert (table["b"].tolist(), len(table.attrs["notices"])) == (["2"], 1)
+        assert (table["b"].tolist(), len(table.attrs["cautions"])) == (["2"], 1)
         with pytest.raises(InputError, match=r"none\.csv: There is no such file"):
             limited(read_table, tmp_path / "none.csv")
         limited(print, "A library's chatter is no answer")

@@ -45,9 +45,9 @@ def test_a_count_leads_to_its_crashes_and_their_people(study, chosen, expected):
     assert (set(crashes["Mode read from"]), len(people)) == ({"mode"}, 2 * found.total)
 
 
-def test_a_new_file_analysed_into_a_study_takes_its_answers_and_the_same_file_does_not(tmp_path):
+def test_a_new_file_analysed_into_a_study_takes_its_answers_and_the_same_file_keeps_them(tmp_path):
     first = {"path": str(save(tmp_path / "2021.csv", CITY)), "modes": {"Car": "bike"}}
-    folder = study_of(tmp_path, first).folder
-    for name, modes in (("2022.csv", first["modes"]), ("2021.csv", {})):
-        inputs = Inputs(crashes=[CrashSource(path=str(save(tmp_path / name, CITY)))])
-        assert answered_as_in(folder, inputs).crashes[0].modes == modes
+    study = study_of(tmp_path, first)
+    for name, rows in (("2022.csv", CITY[1:]), ("2021.csv", CITY)):
+        inputs = Inputs(crashes=[CrashSource(path=str(save(tmp_path / name, rows)))])
+        assert answered_as_in(study, inputs).crashes[0].modes == first["modes"]

@@ -12,6 +12,7 @@ from streetrisk.models.evaluation.places import evaluate_places
 from streetrisk.models.evaluation.points import evaluate_points
 from streetrisk.models.evaluation.reading.treated import date_places
 from streetrisk.models.sample.city import make_city
+from streetrisk.models.schema.cautions import sentences
 from streetrisk.models.schema.errors import InputError
 from support.evaluation import covers
 
@@ -72,7 +73,7 @@ def test_every_place_is_dated_or_reported():
     assert treated.usable.tolist() == [True, True, False, False, False, False]
     assert (treated.work[:2] - 12 * 2017).tolist() == [0, 3]
     assert (treated.done[:2] - 12 * 2017).tolist() == [12, 6]
-    assert [n.split(" with ")[0] for n in notices[1:]] == [
+    assert [n.split(" with ")[0] for n in sentences(notices[1:])] == [
         "Left out 2 places",
         *["Left out 1 place"] * 2,
     ]
@@ -139,6 +140,6 @@ def test_an_unreadable_date_is_reported_when_the_typed_one_stands_in():
     notices, choices = [], PlaceChoices(date_column="built", completed="2018-03")
     treated = date_places(places(built=["2017-06", None, "Soon"]), choices, RECORD, notices)
     assert (treated.done - 12 * 2017).tolist() == [6, 15, 15]
-    assert notices == [
+    assert sentences(notices) == [
         'For 1 place, "built" holds no date that can be read, such as "Soon", so 2018-03 is used.'
     ]

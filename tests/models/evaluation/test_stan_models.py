@@ -115,7 +115,7 @@ def test_recorded_sites_are_weighted_to_stand_for_those_with_no_crash():
     world = World(sites=3000, treated=1500, before=1, after=1, mean=0.8, pick="random")
     panel, notices = read(typed(world, 0.6).query("crashes > 0"))
     assert panel.only_with_crashes
-    assert "read as no crashes" in notices[0]
+    assert "read as no crashes" in notices[0].sentence
     estimate = hierarchical(panel)
     assert estimate.expected == pytest.approx(1500 * 0.8, rel=0.12)
 

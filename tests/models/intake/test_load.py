@@ -161,12 +161,17 @@ def test_no_row_is_ever_lost_unreported(files):
     with TemporaryDirectory() as name:
         folder = Path(name)
         sources = [
-            {"path": save(folder / f"{i}.csv", t).name, "accept": TOPICS}
+            {
+                "path": save(folder / f"{i}.csv", t).name,
+                "accept": TOPICS,
+                "columns": {"date": CLEAN.columns[1]},
+            }
             for i, t in enumerate(tables)
         ]
         streets = {"path": save(folder / "s.gpkg", town_streets()).name}
         inputs = Inputs.parse({"crashes": sources, "streets": streets})
         review = review_inputs(inputs, base=folder, years=None, margin_m=15)
+    assert review.problems == []
     crashes = review.data.crashes
     for table, file in zip(tables, review.crash_files, strict=True):
         assert file.crashes["rows"].sum() == len(table)

@@ -44,7 +44,7 @@ def test_coverage_is_given_in_percent_and_a_blank_restores_the_guess(edited):
     inputs = edited(["coverage", "2023"], 75)
     assert inputs.coverage == {"2023": 0.75}
     assert edited(["coverage", "2023"], None, inputs).coverage == {}
-    assert edited(["coverage", "2023"], "50.0").coverage == {"2023": 0.5}
+    assert edited(["coverage", "2023"], 50).coverage == {"2023": 0.5}
     with pytest.raises(InputError, match="from 0% to 100%"):
         edited(["coverage", "2023"], 150)
 

@@ -159,7 +159,7 @@ def test_a_citys_file_with_no_pedestrian_is_asked_about_unless_another_has_them(
     assert (load(tmp_path, cars, walkers).crashes["mode"] == "ped").sum() == 20
 
 
-@pytest.mark.parametrize(("heading", "value"), [("mode", "Car"), ("involved", "Motor vehicle")])
+@pytest.mark.parametrize(("heading", "value"), [("mode", "Car"), ("crash_type", "Motor vehicle")])
 def test_a_file_that_plainly_says_driving_on_every_row_runs_with_a_caution(
     tmp_path, heading, value
 ):
