@@ -15,8 +15,8 @@ from streetrisk.app.study.adopted import (
     match_sentence,
     run_later_test,
 )
-from streetrisk.app.study.inputs.input_files import add_uploads
-from streetrisk.app.study.progress import network_update, progress_of, set_baseline
+from streetrisk.app.study.inputs.uploads import add_uploads
+from streetrisk.app.study.progress import choices_of, network_update, progress_of, set_baseline
 from streetrisk.app.study.runs import run_study
 from streetrisk.app.study.saved_hins import choose_hin, chosen_hin
 from streetrisk.models.planning.progress import Target
@@ -95,8 +95,8 @@ def test_an_adopted_network_is_compared_and_outlasts_a_new_year(inputs, study):
 
 
 def test_a_part_year_is_shown_and_not_judged(inputs, study):
-    set_baseline(study, 2015, 2017, Target(year=2030, cut=0.5))
-    set_baseline(study, 2021, 2023, Target(year=2030, cut=1))
+    set_baseline(study, 2015, 2017, Target(year=2030, cut=0.5), shown=choices_of(study))
+    set_baseline(study, 2021, 2023, Target(year=2030, cut=1), shown=choices_of(study))
     add_year(study, inputs[0] / "part.csv")
     progress = progress_of(study)
     assert [count.year for count in progress.baseline + progress.later] == [2021, 2022, 2023, 2024]
@@ -108,9 +108,9 @@ def test_bad_requests_are_refused_and_nothing_is_kept(inputs, study):
     with pytest.raises(InputError, match="no lines"):
         import_network(study, study.add_input(inputs[0] / "points.geojson"))
     with pytest.raises(InputError, match="no whole year"):
-        set_baseline(study, 2001, 2003, None)
+        set_baseline(study, 2001, 2003, None, shown=choices_of(study))
     with pytest.raises(InputError, match="not after the baseline"):
-        set_baseline(study, 2019, 2023, Target(year=2022, cut=1))
+        set_baseline(study, 2019, 2023, Target(year=2022, cut=1), shown=choices_of(study))
     assert study.documents.names() == []
 
 
