@@ -53,11 +53,6 @@ def measure(page: Any) -> Iterator[tuple[str, float]]:
 
     yield "Map and list, first load", timed(lambda: page.goto("/studies/study/map"), usable)
     yield "Map and list, second load", timed(page.reload, usable)
-    for mode in ("Walking", "Cycling", "Driving", "All modes"):
-        yield f"Mode: {mode}", redraw(page.locator("#map-mode").get_by_text(mode).click)
-    for method in ("Network model", "Sliding windows", "Systemic model"):
-        page.get_by_role("combobox", name="Method").click()
-        yield f"Method: {method}", redraw(page.get_by_role("option", name=method).click)
     yield "Pan", timed(lambda: page.evaluate(_PAN), lambda: None)
     page.get_by_role("button", name="Layers").click()
     yield "Show crashes with no injury", redraw(page.get_by_label("No injury").click)
@@ -68,6 +63,12 @@ def measure(page: Any) -> Iterator[tuple[str, float]]:
     link = page.get_by_role("navigation").get_by_role("link", name="High Injury Network")
     yield "High Injury Network page", timed(link.click, lambda: page.evaluate(_PAINTED, "hin"))
     yield "Move its slider", redraw(lambda: page.get_by_role("slider").press("ArrowRight"), "hin")
+    yield "Back to the map", timed(lambda: page.goto("/studies/study/map"), usable)
+    for mode in ("Walking", "Cycling", "Driving", "All modes"):
+        yield f"Mode: {mode}", redraw(page.locator("#map-mode").get_by_text(mode).click)
+    for method in ("Network model", "Sliding windows", "Systemic model"):
+        page.get_by_role("combobox", name="Method").click()
+        yield f"Method: {method}", redraw(page.get_by_role("option", name=method).click)
 
 
 def main() -> None:
@@ -83,8 +84,10 @@ def main() -> None:
             # The port opens earlier, but this is when `serve` would open the user's browser.
             server.until(lambda: "streetrisk is at" in log.read_text())
             with driver.browse(f"http://127.0.0.1:{port}") as page:
+                page.set_default_timeout(300_000)
                 for action, seconds in measure(page):
-                    print(f"{action:32}{seconds:6.2f} s", flush=True)
+                    held = server.process.memory_info().rss / 1e6
+                    print(f"{action:32}{seconds:6.2f} s{held:8,.0f} MB in the server", flush=True)
                 if page.problems:
                     sys.exit("\n".join(page.problems))
 

@@ -7,16 +7,16 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from streetrisk.models.analysis import analyze
+from streetrisk.models.analysis.whole import analyze
 from streetrisk.models.diagnosis.catalogue.countermeasure import Countermeasure
 from streetrisk.models.planning.projects.appraisal import Appraiser
 from streetrisk.models.planning.projects.equity import group_zones
 from streetrisk.models.planning.projects.plan import Budget, Project, Treatment, Zoning
 from streetrisk.models.planning.projects.programme import fund
 from streetrisk.models.planning.projects.sites import intersection_site, street_site
+from streetrisk.models.planning.results import Results
 from streetrisk.models.risk.totals import segment_scores
 from streetrisk.models.sample.city import make_city
-from streetrisk.models.schema.results import Results
 
 
 def candidates(results: Results, total: int) -> list[Project]:
@@ -52,7 +52,7 @@ def main(total: int = 1000) -> None:
         results = analyze(make_city(size=5).write(Path(folder)), base=Path(folder))
     projects, appraiser = candidates(results, total), Appraiser(results)
     groups = group_zones(
-        results.zones, Zoning(attribute="disadvantaged"), results.segments.geometry
+        results.fit.zones, Zoning(attribute="disadvantaged"), results.segments.geometry
     )
     started = time.process_time()
     appraisals = appraiser.appraise_all(projects)

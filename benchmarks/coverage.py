@@ -12,15 +12,15 @@ from scipy import stats
 from simulated import analysed_city, study_parser
 
 from streetrisk.app.store.settings_file import load_config
+from streetrisk.models.analysis.validation import hold_out
 from streetrisk.models.risk.totals import group_totals, mode_weights
 from streetrisk.models.schema.vocabulary import MODES
-from streetrisk.models.validation import hold_out
 
 
 def synthetic(size: float, seed: int) -> list[dict[str, object]]:
     """Return each mode's coverage of the true rate, in five years of one synthetic city."""
     city, results = analysed_city(size, seed)
-    overlaps, corridors = results.overlaps, results.corridors
+    overlaps, corridors = results.fit.overlaps, results.corridors
     corridor = results.segments["corridor_id"].to_numpy()[overlaps["segment_id"]]
     portion = overlaps["metres"] / overlaps.groupby("street")["metres"].transform("sum")
     rows = []

@@ -15,8 +15,8 @@ import pandas as pd
 from streetrisk.app.store.study import Study
 from streetrisk.models.diagnosis.patterns import LEAST_PROBABILITY, screen
 from streetrisk.models.diagnosis.places import Place, PlaceKind, Places
+from streetrisk.models.planning.results import Results
 from streetrisk.models.schema.crash_attributes import ATTRIBUTES, DARK
-from streetrisk.models.schema.results import Results
 
 KINDS: tuple[PlaceKind, ...] = ("corridor", "stretch", "intersection")
 # Only places with this many crashes count, so that empty ones do not flatter the placebo.
@@ -28,11 +28,11 @@ PLANTED_SIZES = ((10, 19), (20, 39), (40, 10_000))
 def shuffled(results: Results, rng: np.random.Generator) -> Places:
     """Deal the used crashes' attributes out afresh, each crash's together."""
     used, columns = results.used_crashes.index, [*ATTRIBUTES, "mode"]
-    crashes = results.crashes.copy()
+    crashes = results.fit.crashes
     order = np.arange(len(crashes))
     order[used] = rng.permutation(used)
-    crashes[columns] = crashes[columns].iloc[order].set_axis(crashes.index)
-    return Places(replace(results, crashes=crashes))
+    dealt = crashes.with_columns(crashes[columns].iloc[order])
+    return Places(replace(results, fit=replace(results.fit, crashes=dealt)))
 
 
 def sizes(places: Places, kind: PlaceKind) -> pd.Series:

@@ -20,12 +20,12 @@ from streetrisk.app.store.study import Study
 from streetrisk.app.study.filters import with_filter
 from streetrisk.app.study.rankings import ranked
 from streetrisk.app.study.saved_hins import chosen_hin
+from streetrisk.models.analysis.validation import split_study
 from streetrisk.models.network.windows import highest, windows_along
 from streetrisk.models.planning.filtering import filtered
 from streetrisk.models.planning.matching import column_from_files, match_crashes
 from streetrisk.models.risk.validation import capture_by_level, ranked_levels
 from streetrisk.models.schema.filters import Filter
-from streetrisk.models.validation import split_study
 
 TOP_SHARES = np.array([0.1, 0.25])
 

@@ -24,6 +24,7 @@ from scipy import sparse
 
 from streetrisk.app.store.settings_file import load_config
 from streetrisk.models import HinSettings, Results, Settings
+from streetrisk.models.analysis.validation import split_study
 from streetrisk.models.planning.hin_holdout import (
     Interval,
     counted_network,
@@ -36,7 +37,6 @@ from streetrisk.models.risk.totals import segment_scores
 from streetrisk.models.risk.validation import plain_count, ranked_levels
 from streetrisk.models.schema.array_tools import changes, class_ranks, group_min, tally
 from streetrisk.models.schema.vocabulary import CLASSES, FATAL_OR_SERIOUS, MODES, Mode
-from streetrisk.models.validation import split_study
 
 SPLIT_YEARS = {
     "albany": 2019,

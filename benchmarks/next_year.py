@@ -17,7 +17,7 @@ from placebos import PLACES
 from scipy import stats
 
 from streetrisk.models import Results
-from streetrisk.models.analysis import analyze_network, read_inputs
+from streetrisk.models.analysis.whole import analyze_network, read_inputs
 from streetrisk.models.network.build import build_network
 from streetrisk.models.planning.hin_changes import CHANCE, network_changes
 from streetrisk.models.planning.progress import change_since, usual_baseline, yearly_counts

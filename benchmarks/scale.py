@@ -3,18 +3,21 @@
     python benchmarks/scale.py FOLDER      streets.gpkg, crashes.gpkg and perhaps zones.gpkg
     python benchmarks/scale.py --size 40   a synthetic city of about 200 miles times the size
 
-The floor is the time to read both files, run one nearest join and write the streets.
+The floor is the time to read both files, run one nearest join and write the streets. With
+--runs 7, the two take turns and the medians are given. It ends with `streetrisk rank --json`.
 """
 
 import argparse
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import threading
 import time
 from pathlib import Path
+from statistics import median
 
 import geopandas as gpd
 import psutil
@@ -30,12 +33,9 @@ def floor_seconds(folder: Path, scratch: Path) -> float:
     return time.perf_counter() - started
 
 
-def run_stages(folder: Path, out: Path) -> list[tuple[str, float, float]]:
-    """Run the command, and return each stage that it announces with its seconds and peak MB."""
-    command = [sys.executable, "-m", "streetrisk.app", "analyze", "--out", str(out)]
-    for name in ("crashes", "streets", "zones"):
-        if (folder / f"{name}.gpkg").exists():
-            command += [f"--{name}", str(folder / f"{name}.gpkg")]
+def run_stages(*arguments: str) -> list[tuple[str, float, float]]:
+    """Run a command, and return each stage that it announces with its seconds and peak MB."""
+    command = [sys.executable, "-m", "streetrisk.app", *arguments]
     names, starts, peaks = ["Starting Python"], [time.perf_counter()], [0]
     process = subprocess.Popen(
         command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
@@ -64,6 +64,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path)
     parser.add_argument("--size", type=float, default=40)
+    parser.add_argument("--runs", type=int, default=1)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
@@ -72,19 +73,27 @@ def main() -> None:
             city = make_city(size=arguments.size)
             city.streets[["name", "functional_class", "geometry"]].to_file(folder / "streets.gpkg")
             city.crashes[["year", "mode", "severity", "geometry"]].to_file(folder / "crashes.gpkg")
-        floor = floor_seconds(folder, scratch)
-        stages = run_stages(folder, scratch / "study")
-        summary = json.loads((scratch / "study" / "summary.json").read_text(encoding="utf-8"))
+        study = scratch / "study"
+        files = [folder / f"{name}.gpkg" for name in ("crashes", "streets", "zones")]
+        inputs = [f"--{file.stem}={file}" for file in files if file.exists()]
+        runs = []
+        for _ in range(arguments.runs):
+            shutil.rmtree(study, ignore_errors=True)
+            floor = floor_seconds(folder, scratch)
+            stages = run_stages("analyze", "--out", str(study), *inputs)
+            runs.append((floor, sum(stage[1] for stage in stages), max(s[2] for s in stages)))
+        ((_, rank_seconds, rank_megabytes),) = run_stages("rank", str(study), "--json")
+        summary = json.loads((study / "summary.json").read_text(encoding="utf-8"))
     miles, crashes = summary["miles"], summary["crashes"]["read"]
-    print(f"{miles:,.0f} miles, {crashes:,} crashes, {os.cpu_count()} cores")
+    print(f"{miles:,.0f} miles, {crashes:,} crashes, {os.cpu_count()} cores. The last run:")
     for stage, seconds, megabytes in stages:
         print(f"  {stage:40}{seconds:7.1f} s{megabytes:8,.0f} MB")
-    whole, analysis = sum(stage[1] for stage in stages), summary["seconds"]["analyze"]
+    floor, whole, megabytes = (median(values) for values in zip(*runs, strict=True))
+    floors = sorted(run[1] / run[0] for run in runs)
     print(f"floor    {floor:6.1f} s")
-    print(f"analysis {analysis:6.1f} s, {analysis / floor:.2f} floors")
-    print(
-        f"command  {whole:6.1f} s, {whole / floor:.2f} floors, {max(s[2] for s in stages):,.0f} MB"
-    )
+    print(f"analyze  {whole:6.1f} s, {megabytes:,.0f} MB")
+    print(f"floors   {median(floors):6.2f}, from {floors[0]:.2f} to {floors[-1]:.2f}")
+    print(f"rank     {rank_seconds:6.1f} s, {rank_megabytes:,.0f} MB")
 
 
 if __name__ == "__main__":

@@ -14,20 +14,23 @@ import pandas as pd
 from simulated import analysed_city, study_parser
 
 from streetrisk.app.store.settings_file import load_config
+from streetrisk.models.analysis.validation import hold_out
+from streetrisk.models.planning.results import Results
 from streetrisk.models.risk.costs import cost_per
 from streetrisk.models.sample.risk import severity_shares
 from streetrisk.models.schema.array_tools import ratio
 from streetrisk.models.schema.named_array import BY_SEVERITY, BY_SITE, NamedArray
-from streetrisk.models.schema.results import Results
 from streetrisk.models.schema.vocabulary import FATAL_OR_SERIOUS, MODES
-from streetrisk.models.validation import hold_out
 
 RINGS_KM = {"0-1 km": 1, "1-3 km": 3, "3-7 km": 7, "over 7 km": np.inf}
 
 
 def estimates(results: Results) -> dict[str, NamedArray]:
     """Return the model's crashes a year, and the same crashes at each mode's recorded mix."""
-    model, mix = results.output.systemic.expected, results.output.observed.per("mode", "severity")
+    model, mix = (
+        results.fit.output.systemic.expected,
+        results.fit.output.observed.per("mode", "severity"),
+    )
     mix = ratio(mix, mix.sum(axis=1, keepdims=True))
     flat = NamedArray(BY_SEVERITY, model.per(*BY_SITE)[:, :, None] * mix[:, None])
     return {"model": model, "baseline": flat}
@@ -39,7 +42,7 @@ def synthetic(size: float, seed: int) -> list[dict[str, object]]:
     rates = city.streets[[f"{mode}_true" for mode in MODES]].to_numpy().T
     shares = severity_shares(city.streets["speed"].to_numpy())
     truth, prices = NamedArray(BY_SEVERITY, rates[:, :, None] * shares), results.settings.costs
-    street, segment, metres = (results.overlaps[c].to_numpy() for c in results.overlaps)
+    street, segment, metres = (results.fit.overlaps[c].to_numpy() for c in results.fit.overlaps)
     weight = truth.per("site")[street] * metres / np.bincount(street, metres)[street]
     true_each = ratio(cost_per("site", truth, prices), truth.per("site"))[street]
     rows = []

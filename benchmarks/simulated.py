@@ -4,9 +4,9 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from streetrisk.models.analysis import analyze
+from streetrisk.models.analysis.whole import analyze
+from streetrisk.models.planning.results import Results
 from streetrisk.models.sample.city import City, make_city
-from streetrisk.models.schema.results import Results
 
 
 def study_parser(description: str | None) -> argparse.ArgumentParser:

@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .analysis import analyze
+    from .analysis.validation import validate
+    from .analysis.whole import analyze
     from .evaluation.evaluate import evaluate_sites
     from .evaluation.places import evaluate_places
     from .planning.filtering import filter_results
@@ -17,10 +18,9 @@ if TYPE_CHECKING:
     from .planning.pricing import reprice
     from .planning.projects.layer import appraise_projects
     from .planning.ranking import rank_corridors, rank_intersections
+    from .planning.results import Results
     from .schema.errors import FitError, InputError, StreetRiskError
-    from .schema.results import Results
     from .schema.settings import HinSettings, Settings
-    from .validation import validate
 
 __all__ = [
     "FitError",
@@ -44,7 +44,7 @@ __all__ = [
 
 # Names load on first use, so that a command that needs no analysis starts at once.
 _HOMES = {
-    "analysis": ("analyze",),
+    "analysis.whole": ("analyze",),
     "schema.errors": ("FitError", "InputError", "StreetRiskError"),
     "evaluation.evaluate": ("evaluate_sites",),
     "evaluation.places": ("evaluate_places",),
@@ -54,9 +54,9 @@ _HOMES = {
     "planning.pricing": ("reprice",),
     "planning.projects.layer": ("appraise_projects",),
     "planning.ranking": ("rank_corridors", "rank_intersections"),
-    "schema.results": ("Results",),
+    "planning.results": ("Results",),
     "schema.settings": ("HinSettings", "Settings"),
-    "validation": ("validate",),
+    "analysis.validation": ("validate",),
 }
 
 

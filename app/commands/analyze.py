@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from ...models.planning.results import Results
 from ...models.risk.costs import present_value
 from ...models.schema.formatting import count, dollars, number, year_span
-from ...models.schema.results import Results
 from ...models.schema.summary import cautions_in
 from ...models.schema.vocabulary import MODE_LABELS
 from ..store.folder import is_study

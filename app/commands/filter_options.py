@@ -35,7 +35,7 @@ def open_filtered(
     folder: Path, filters: list[str] | None, owners: list[str] | None, roads: str | None
 ) -> Study:
     """Return the study in a folder, under the options' filter."""
-    study = Study(folder)
+    study = Study(folder).at_one_run()
     study.read_settings()
     terms = list(Filter.parse(*filters or []).terms)
     if owners:

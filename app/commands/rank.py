@@ -48,11 +48,11 @@ def command(
         mode=mode or chosen.settings.mode, method=method or chosen.settings.method
     )
     hin = chosen.hin if rule == chosen.settings else hin_by_rule(study, rule)
-    table = hin.entries
-    if places != "network":
+    if places == "network":
+        table = pd.DataFrame(hin.entries.drop(columns="geometry"))
+    else:
         table = ranked(study, places.removesuffix("s"), rule.mode, rule.method)
-    table = pd.DataFrame(table.drop(columns="geometry"))
-    table = table[table["score"] > 0].head(top)
+    table = table.loc[table["rank"][table["score"] > 0].nsmallest(top).index]
     subset = study.results().subset
     notices = [f"The results are out of date. {reason}" for reason in study.stale_reasons()]
     notices += [subset.account, *subset.cautions] if subset else []
@@ -65,7 +65,7 @@ def command(
             "mode": rule.mode,
             "method": rule.method,
             "headline": hin.headline,
-            "crashes": study.results().summary["crashes"],
+            "crashes": study.results().facts["crashes"],
             "notices": notices,
             "places": json.loads(table.to_json(orient="records") or "[]"),
         }

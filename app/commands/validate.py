@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+from ...models.analysis.validation import validate
 from ...models.schema.formatting import year_span
 from ...models.schema.settings import Settings
 from ...models.schema.summary import Validation, cautions_in
 from ...models.schema.vocabulary import MODE_LABELS, RANKING_LABELS
-from ...models.validation import validate
 from . import options
 
 SHOWN_SHARES = (0.05, 0.1, 0.25)

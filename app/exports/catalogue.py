@@ -9,15 +9,15 @@ import pandas as pd
 
 from ...models.planning import trends
 from ...models.planning.filtering import kept_rows
+from ...models.planning.results import Results
 from ...models.schema.cautions import by_level, shown_to
 from ...models.schema.corrections import without_reason
 from ...models.schema.errors import StreetRiskError
-from ...models.schema.results import Results
 from ...models.schema.vocabulary import METHOD_LABELS, MODE_CRASHES, MODES, Audience, Mode
 from ..store.study import Study
 from ..study.filters import filtered_name
-from ..study.findings import results_for_tables, run_cautions
-from ..study.saved_hins import chosen_hin
+from ..study.findings import run_cautions
+from ..study.saved_hins import chosen_hin, with_chosen_hin
 from ..study.transit import transit_ranking
 from ..study.validation import saved_check
 from ..study.wording import SYNTHETIC, settings_rows
@@ -35,7 +35,7 @@ _WHOLE_STUDY_ONLY = ("project", "validation")
 
 def study_sheets(study: Study, *, holds_personal: bool = False) -> list[Sheet]:
     """Return the summary, then every table. The summary names any that had to be left out."""
-    results, chosen = results_for_tables(study), chosen_hin(study)
+    results, chosen = with_chosen_hin(study), chosen_hin(study)
     sheets, notices = [*_layers(results), *_totals(results)], list(chosen.notices)
     for name, extra in _EXTRAS.items():
         if results.subset and name in _WHOLE_STUDY_ONLY:
@@ -89,13 +89,13 @@ def _layers(results: Results) -> Iterator[Sheet]:
         by += ". Windows predict nothing, so their expected crashes and costs are past averages"
     layers = kept_rows(results)
     yield _sheet("hin", f"The High Injury Network's stretches, {by}", results.hin)
-    yield _sheet("corridors", f"Whole streets, {by}", layers.corridors.sort_values("rank"))
-    crossings = layers.intersections.sort_values("rank")
+    yield _sheet("corridors", f"Whole streets, {by}", layers["corridors"].sort_values("rank"))
+    crossings = layers["intersections"].sort_values("rank")
     yield _sheet("intersections", f"Intersections, {ranked} (systemic model)", crossings)
-    yield _sheet("segments", "Short pieces of street, by every mode and method", layers.segments)
-    yield _sheet("streets", "The street file's own lines and ids, with results", layers.streets)
+    yield _sheet("segments", "Short pieces of street, by every mode and method", layers["segments"])
+    yield _sheet("streets", "The street file's own lines and ids, with results", layers["streets"])
     which = "that fits the filter, or may" if results.subset else "that was read, used or not"
-    yield _sheet("crashes", f"Every crash {which}", without_reasons(layers.crashes))
+    yield _sheet("crashes", f"Every crash {which}", without_reasons(layers["crashes"]))
 
 
 def without_reasons(crashes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -112,7 +112,7 @@ def _totals(results: Results) -> Iterator[Sheet]:
         return pd.concat({mode: table(mode) for mode in MODES}, names=["mode", index]).reset_index()
 
     zones = trends.costs_by(results, "zone", "all", method)
-    shapes = results.zones.drop_duplicates("zone_id").set_index("zone_id").geometry
+    shapes = results.fit.zones.drop_duplicates("zone_id").set_index("zone_id").geometry
     zones = gpd.GeoDataFrame(zones, geometry=shapes.reindex(zones.index).array)
     yield _sheet("zones", f"Costs of all modes by zone {by}", zones.reset_index(names="zone_id"))
     modes = trends.costs_by_mode(results, "all", method).reset_index(names="mode")

@@ -1,7 +1,6 @@
 """The data dictionary of every table that the results can be exported as."""
 
-from ...models.schema.dictionary import LAYERS, Column
-from ...models.schema.transit_columns import TRANSIT_LAYERS
+from ...models.schema.dictionary import LAYERS, TRANSIT_LAYERS, Column
 from ...models.schema.vocabulary import SEVERITIES, SEVERITY_LABELS
 from .projects import PROJECT_LAYERS
 

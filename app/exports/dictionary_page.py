@@ -2,7 +2,7 @@
 
 import sys
 
-from ...models.schema.vocabulary import CLASSES
+from ...models.schema.vocabulary import CLASSES, MODES
 from .columns import DICTIONARY
 
 INTRODUCTION = f"""# Data dictionary
@@ -24,7 +24,7 @@ def markdown() -> str:
         names = {column.name for column in columns}
         for column in columns:
             mode, _, rest = column.name.partition("_")
-            if mode in ("bike", "mv") and f"ped_{rest}" in names:
+            if mode in MODES[1:] and f"{MODES[0]}_{rest}" in names:
                 continue
             if (first := described.setdefault(column, table)) == table:
                 rows.append(f"| `{column.name}` | `{column.short}` | {column.meaning} |")

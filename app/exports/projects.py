@@ -7,9 +7,9 @@ from ...models.planning.projects.programme_tables import (
     full_project_table,
     funded_first,
 )
+from ...models.planning.results import Results
 from ...models.schema.dictionary import Column
 from ...models.schema.errors import StreetRiskError
-from ...models.schema.results import Results
 from ..store.study import Study
 from ..study import saved_projects
 from .sheets import Sheet
@@ -65,7 +65,7 @@ def sheets(study: Study, results: Results) -> list[Sheet]:
     if appraisals:
         table = full_project_table(appraisals, programme)
         sites = [appraisal.geometry for appraisal in appraisals]
-        layer = funded_first(gpd.GeoDataFrame(table, geometry=sites, crs=results.segments.crs))
+        layer = funded_first(gpd.GeoDataFrame(table, geometry=sites, crs=results.fit.segments.crs))
         about = f"Projects, each valued as if it stood alone. {fault}".strip()
         made.append(Sheet("projects", about, layer, PROJECT_COLUMNS))
     try:

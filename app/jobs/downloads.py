@@ -94,6 +94,7 @@ class Download:
 
     def make(self, study: Study, progress: Progress) -> Path:
         """Write the file, and remove those of earlier editions."""
+        study = study.at_one_run()
         key = edition(study)
         target = self.path(study, key)
         with study.writing_file(target.name) as path:

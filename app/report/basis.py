@@ -1,8 +1,8 @@
 """What the report rests on: the quality of its data, its settings and its methods."""
 
+from ...models.planning.results import Results
 from ...models.schema.cautions import LEVEL_HEADINGS, by_level
 from ...models.schema.formatting import count, percent
-from ...models.schema.results import Results
 from ...models.schema.summary import RowAccount
 from ..study.findings import run_cautions
 from ..study.wording import settings_rows

@@ -5,10 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from importlib.metadata import version
 
+from ...models.planning.results import Results
 from ...models.planning.transit.ranking import TransitRanking
 from ...models.schema.cautions import by_level
 from ...models.schema.errors import StreetRiskError
-from ...models.schema.results import Results
 from ...models.schema.vocabulary import Audience, Progress, no_progress
 from ..store.errors import RefusedError
 from ..store.study import Study

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ...models.planning.results import Results
 from ...models.planning.trends import (
     BY_KIND,
     Grouping,
@@ -14,7 +15,6 @@ from ...models.planning.trends import (
     kind_of_street,
 )
 from ...models.schema.formatting import dollars, number, percent
-from ...models.schema.results import Results
 from ...models.schema.vocabulary import (
     METHOD_LABELS,
     MODE_LABELS,

@@ -10,11 +10,11 @@ from ...models.diagnosis.places import Place, PlaceKind
 from ...models.diagnosis.profile import Profile
 from ...models.planning.place_diagnosis import Diagnosis
 from ...models.planning.ranking import rank_corridors, rank_intersections
+from ...models.planning.results import Results
 from ...models.planning.suggestions import FOR_REVIEW
 from ...models.planning.trends import cost_model
 from ...models.schema.crash_attributes import CRASH_TYPES, LIGHTS
 from ...models.schema.formatting import listing, percent
-from ...models.schema.results import Results
 from ..store.study import Study
 from ..study.places.diagnoses import diagnosis_of, patterned_places, places_of, profile_of
 from ..study.places.diagram import collision_diagram
@@ -91,7 +91,7 @@ def place_sheet(study: Study, place: Place) -> list[Block]:
 
 
 def _locator(results: Results, place: Place) -> Picture:
-    layer = results.corridors if place.kind == "corridor" else results.intersections
+    layer = results.fit.corridors if place.kind == "corridor" else results.fit.intersections
     shape = layer.geometry.to_numpy()[place.id]
     view = view_around(shape, margin_m=_LOCATOR_MARGIN_M, width=FULL, height=_LOCATOR_INCHES)
     middle = gpd.GeoSeries([shape.centroid], crs=layer.crs).to_crs(4326)

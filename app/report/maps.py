@@ -12,7 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from ...models.schema.formatting import listing
-from ...models.schema.results import Results
+from ...models.schema.results import Fitted
 from ...models.schema.vocabulary import METRES_PER_MILE
 from ..study.wording import is_named
 from .blocks import Picture
@@ -42,7 +42,7 @@ class Marks:
 
 
 def map_and_inset(
-    results: Results,
+    results: Fitted,
     marks: Sequence[Marks],
     *,
     caption: str,
@@ -67,11 +67,11 @@ def map_and_inset(
     ]
 
 
-def _densest(results: Results, lines: np.ndarray, height: float) -> shapely.Polygon | None:
+def _densest(results: Fitted, lines: np.ndarray, height: float) -> shapely.Polygon | None:
     """Return the window that holds most of the lines, if it holds enough to need enlarging."""
     if len(lines) < _FEWEST_DENSE:
         return None
-    boxes = shapely.bounds(results.segments.geometry.to_numpy())
+    boxes = shapely.bounds(results.fit.segments.geometry.to_numpy())
     middles = (boxes[:, :2] + boxes[:, 2:]) / 2
     core = np.quantile(middles, [_OUTLYING, 1 - _OUTLYING], axis=0)
     reach = np.array([FULL, _DETAIL_INCHES]) * _scale(core, np.array([FULL, height]))
@@ -98,7 +98,7 @@ def view_around(shapes: Any, *, margin_m: float, width: float, height: float) ->
 
 
 def street_map(
-    results: Results,
+    results: Fitted,
     marks: Sequence[Marks],
     *,
     caption: str,
@@ -114,7 +114,7 @@ def street_map(
     With `close_up`, outlying streets that would shrink the rest are shown in a small overview.
     With `view`, only that part of the study is drawn.
     """
-    segments = results.segments
+    segments = results.fit.segments.frame()
     if view is not None:
         segments = segments[segments.intersects(view.buffer(view.length / 8))]
     streets = segments.geometry.to_numpy()
@@ -150,7 +150,7 @@ def street_map(
         if close_up:
             inset = _inset(axes, middles, size)
             _ground(inset, results, _frame(inset, whole, np.full(2, _INSET_INCHES)))
-            for layer in layers if results.boundary is None else marks:
+            for layer in layers if results.fit.boundary is None else marks:
                 _draw(inset, replace(layer, geometry=_lines([layer])), weight / 3)
             (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
             _draw(inset, Marks([shapely.box(west, south, east, north)], MUTED), 0.3)
@@ -228,11 +228,11 @@ def _path(lines: np.ndarray) -> Path:
     return Path(points[is_new], np.where(starts[is_new], Path.MOVETO, Path.LINETO))
 
 
-def _ground(axes: Axes, results: Results, metres_per_pt: float) -> None:
-    if results.boundary is None:
+def _ground(axes: Axes, results: Fitted, metres_per_pt: float) -> None:
+    if results.fit.boundary is None:
         return
     areas = shapely.simplify(
-        results.boundary.geometry.to_numpy(), metres_per_pt / 8, preserve_topology=False
+        results.fit.boundary.geometry.to_numpy(), metres_per_pt / 8, preserve_topology=False
     )
     rings = shapely.get_rings(shapely.orient_polygons(shapely.get_parts(areas)))
     axes.add_artist(PathPatch(_path(rings), facecolor=_LAND, edgecolor=_EDGE, linewidth=0.4))

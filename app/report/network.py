@@ -6,10 +6,10 @@ import pandas as pd
 
 from ...models.planning.hin import Hin
 from ...models.planning.ranking import SHORTEST_RANKED_MILES, rank_corridors, rank_intersections
+from ...models.planning.results import Results
 from ...models.planning.trends import cost_model, horizon, segment_costs
 from ...models.risk.classes import risk_classes
 from ...models.schema.formatting import count, dollars, number, percent
-from ...models.schema.results import Results
 from ...models.schema.vocabulary import (
     FATAL_OR_SERIOUS,
     METHOD_LABELS,
@@ -116,7 +116,7 @@ def hin_appendix(results: Results) -> list[Section]:
 def risk_marks(results: Results, mode: Mode) -> tuple[list[Marks], str]:
     """Return a mode's streets by colour class, lowest first, and the legend's title."""
     classes = risk_classes(results, mode, cost_model(results))
-    lines = results.segments.geometry.to_numpy()
+    lines = results.fit.segments.geometry.to_numpy()
     marks = [
         Marks(lines[classes.of_segment == shown], colour, text, _LINE_WIDTHS[shown - 1])
         for shown, colour, text in classes.legend[::-1]
@@ -148,7 +148,7 @@ def _mode_network(results: Results, hin: Hin) -> list[Block]:
         ),
     ]
     shown = hin.entries.head(_MODE_ROWS)
-    shared = results.segments.iloc[hin.segment_ids].query("in_hin")["miles"].sum()
+    shared = (results.fit.segments["miles"] * results.in_hin).iloc[hin.segment_ids].sum()
     caption = (
         f"The first {len(shown)} of {count(len(hin.entries), 'stretch')}. Of this network's "
         f"{number(hin.miles)} miles, {number(shared)} are on the High Injury Network. It was drawn "

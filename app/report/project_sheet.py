@@ -16,8 +16,8 @@ from ...models.planning.projects.programme_tables import (
     project_headline,
 )
 from ...models.planning.projects.sites import size_text
+from ...models.planning.results import Results
 from ...models.schema.formatting import MISSING, count, dollars, number, percent, year_span
-from ...models.schema.results import Results
 from ...models.schema.vocabulary import MODE_LABELS, MODES, RISK_COLOURS, SEVERITIES
 from ..study.wording import file_name
 from .blocks import Beside, Block, Document, Lead, Note, Picture, Stats, Table
@@ -100,7 +100,7 @@ def _locator(appraisal: Appraisal) -> Picture | None:
     results = appraisal.results
     if not len(appraisal.ids):
         return None
-    layer = results.segments if appraisal.kind == "streets" else results.intersections
+    layer = results.fit.segments if appraisal.kind == "streets" else results.fit.intersections
     site = layer.geometry.take(appraisal.ids)
     view = view_around(site, margin_m=_MARGIN_M, width=HALF, height=_MAP_INCHES)
     severe = results.used_crashes
@@ -116,8 +116,7 @@ def _locator(appraisal: Appraisal) -> Picture | None:
 
 def _record(appraisal: Appraisal) -> Table:
     def cells(values: Sequence[float]) -> list[str]:
-        # A crash exactly between two segments is split, so a count may have a fraction.
-        return [f"{round(value, 1):,g}" for value in values]
+        return [f"{value:,.0f}" for value in values]
 
     observed = appraisal.observed
     rows = [[MODE_LABELS[mode], *cells(row)] for mode, row in zip(MODES, observed, strict=True)]
@@ -131,8 +130,10 @@ def _record(appraisal: Appraisal) -> Table:
 
 def _facts(appraisal: Appraisal, results: Results) -> Table:
     approaches = np.unique(appraisal.study_cells.segment[appraisal.cells])
-    segments = results.segments.iloc[appraisal.ids if appraisal.kind == "streets" else approaches]
-    on_hin = segments["miles"][segments["in_hin"]].sum()
+    segments = results.fit.segments.rows(
+        appraisal.ids if appraisal.kind == "streets" else approaches
+    )
+    on_hin = segments["miles"][results.in_hin[segments.index]].sum()
     if appraisal.kind == "streets" and on_hin:
         hin = f"{percent(on_hin / segments['miles'].sum())} of its length"
     else:

@@ -15,8 +15,8 @@ from ...models.planning.projects.programme_tables import (
     project_table,
     ratio_text,
 )
+from ...models.planning.results import Results
 from ...models.schema.formatting import count, dollars, listing, number, percent
-from ...models.schema.results import Results
 from ..store.study import Study
 from ..study import saved_projects
 from .blocks import (

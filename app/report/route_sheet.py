@@ -1,8 +1,8 @@
 """A one-page sheet for a transit route: its risk, and the places along it to look at first."""
 
+from ...models.planning.results import Results
 from ...models.planning.transit.ranking import TransitRanking, expected_range
 from ...models.schema.formatting import count, dollars, number, year_span
-from ...models.schema.results import Results
 from ...models.schema.vocabulary import FATAL_OR_SERIOUS, RISK_COLOURS
 from ..study.wording import SYNTHETIC
 from .blocks import Block, Document, Lead, Picture, Stats, Text
@@ -57,7 +57,7 @@ def route_sheet_pdf(
 
 
 def _route_map(results: Results, ranking: TransitRanking, position: int) -> Picture:
-    reached = results.segments.iloc[ranking.mostly_reached("routes", position)]
+    reached = results.fit.segments.rows(ranking.mostly_reached("routes", position))
     view = view_around(reached.geometry, margin_m=_MARGIN_M, width=FULL, height=_MAP_INCHES)
     crashes = results.used_crashes
     severe = crashes[

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ...models.planning.results import Results
 from ...models.planning.transit.ranking import TransitRanking
 from ...models.planning.trends import (
     cost_model,
@@ -9,7 +10,7 @@ from ...models.planning.trends import (
     crashes_by_year,
 )
 from ...models.schema.formatting import count, listing, number, percent, year_span
-from ...models.schema.results import Results
+from ...models.schema.vocabulary import MODE_LABELS, ON_FOOT_OR_CYCLE
 from ..study.handover.figures import HeadlineFigures
 from ..study.saved_hins import ChosenHin
 from .blocks import Block, Bullets, Heading, Lead, Note, Section, Stats, Text
@@ -87,12 +88,11 @@ def _record(results: Results) -> str:
 
 
 def _outside_vehicles(by_mode: pd.DataFrame) -> list[str]:
-    total, exposed = by_mode.sum(), by_mode.loc[["ped", "bike"]].sum()
+    total, exposed = by_mode.sum(), by_mode.loc[list(ON_FOOT_OR_CYCLE)].sum()
     # A file of one mode's crashes says nothing of its share.
     if not total["observed_ka"] or not 0 < exposed["observed"] < total["observed"]:
         return []
-    labels = {"ped": "walking", "bike": "cycling"}
-    people = " or ".join(word for mode, word in labels.items() if by_mode["observed"][mode])
+    people = " or ".join(MODE_LABELS[m].lower() for m in ON_FOOT_OR_CYCLE if by_mode["observed"][m])
     said = f"People {people} were in {percent(exposed['observed'] / total['observed'])} of crashes"
     if total["observed_ka"] == total["observed"]:
         return [f"{said}."]

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ...models.planning.results import Results
 from ...models.planning.transit.ranking import Kind, TransitRanking
 from ...models.schema.cautions import sentences
 from ...models.schema.formatting import count, listing, number
-from ...models.schema.results import Results
 from .blocks import Block, Bullets, Heading, Lead, Section, Table, Text
 from .charts import ACCENT
 from .maps import Marks, street_map

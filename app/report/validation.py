@@ -2,8 +2,8 @@
 
 from matplotlib.ticker import PercentFormatter
 
+from ...models.planning.results import Results
 from ...models.schema.formatting import MISSING, percent
-from ...models.schema.results import Results
 from ...models.schema.summary import Outcome
 from ...models.schema.vocabulary import MODE_LABELS, RANKING_LABELS
 from ..store.study import Study

@@ -88,7 +88,7 @@ def visible_studies() -> list[Study]:
 
 def open_study(identity: Any, role: Role) -> Study:
     """Return a study if the user holds `role` in it. Another's study looks like a missing one."""
-    study = library().open(str(identity))
+    study = library().open(str(identity)).at_one_run()
     if not can(study, "view"):
         raise NotFoundError(NO_SUCH_STUDY)
     if not can(study, role):

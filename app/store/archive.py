@@ -4,15 +4,17 @@ import shutil
 import tempfile
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
+from ...models.schema.dictionary import FIT_COLUMNS
 from ...models.schema.errors import InputError
 from . import atomic
 from .documents import DOCUMENTS
 from .inputs import INPUTS, inside
 from .library import TOP_FILES, Library, snapshot
-from .runs import DETAILS_FILE
+from .runs import DETAILS_FILE, RUN_PREFIX
 from .settings_file import SETTINGS_FILE, parse_settings
 from .study import RESULT_FILES, Study
 
@@ -87,7 +89,8 @@ def _unpack(archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo], folde
         hidden = any(part.startswith(".") and part != ".." for part in parts)
         is_input = parts[0] == INPUTS and len(parts) > 1
         is_document = parts[0] == DOCUMENTS and len(parts) == 2
-        if hidden or not (name in TOP_FILES or is_input or is_document):
+        is_of_run = parts[0].startswith(RUN_PREFIX) and len(parts) == 2
+        if hidden or not (name in TOP_FILES or is_input or is_document or is_of_run):
             continue
         if any(len(part.encode()) > LONGEST_PART_BYTES for part in parts):
             raise InputError("A file in this zip has too long a name.", DOWNLOAD_AGAIN)
@@ -108,14 +111,33 @@ def _check(study: Study, limit_bytes: int) -> None:
         study.documents.read(name)
     if not any((study.folder / name).exists() for name in RESULT_FILES):
         return
-    # The models' output is a zip within the zip, and is read into memory.
-    if zipfile.is_zipfile(details := study.folder / DETAILS_FILE):
-        with zipfile.ZipFile(details) as inner:
-            if sum(info.file_size for info in inner.infolist()) > limit_bytes:
-                raise _too_large(limit_bytes)
+    if _unpacked_bytes(study.folder) > limit_bytes:
+        raise _too_large(limit_bytes)
     try:
-        study.results()
+        results = study.results()
+        for name in FIT_COLUMNS:
+            getattr(results.fit, name).arrow()
+        results.summary  # noqa: B018 (working it out reads every array)
         study.stale_reasons()
     except Exception as error:
         cause = "The study's results are damaged or incomplete."
         raise InputError(cause, DOWNLOAD_AGAIN) from error
+
+    finally:
+        study.forget_results()
+
+
+def _unpacked_bytes(folder: Path) -> int:
+    """The results are themselves compressed, and are read into memory."""
+    from pyarrow import ArrowException, parquet
+
+    size = 0
+    if zipfile.is_zipfile(folder / DETAILS_FILE):
+        with zipfile.ZipFile(folder / DETAILS_FILE) as inner:
+            size += sum(info.file_size for info in inner.infolist())
+    for path in folder.glob(f"{RUN_PREFIX}*/*.parquet"):
+        # A damaged file is reported when it is opened.
+        with suppress(OSError, ArrowException):
+            about = parquet.read_metadata(path)
+            size += sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
+    return size

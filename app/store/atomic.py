@@ -115,7 +115,10 @@ def publish(source: Path, target: Path) -> None:
 
 
 def commit(staged: Path, folder: Path) -> None:
-    """Move every file of a scratch folder into `folder`: all of them, or none."""
+    """Move every file of a scratch folder into `folder`: all of them, or none.
+
+    An empty file stands for the removal of the one with its name.
+    """
     flush(staged)
     with locked(folder):
         commit_locked(staged, folder)
@@ -199,7 +202,11 @@ def _finish_commit(folder: Path) -> None:
     pending = folder / PENDING
     if pending.exists():
         for path in sorted(pending.iterdir()):
-            rename(path, folder / path.name)
+            if path.is_file() and not path.stat().st_size:
+                unlink(folder / path.name)
+                path.unlink()
+            else:
+                rename(path, folder / path.name)
         _flush(folder)
         pending.rmdir()
 

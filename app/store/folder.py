@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,7 +19,7 @@ from .study import Study
 from .sweep import sweep
 
 if TYPE_CHECKING:
-    from ...models.schema.results import Results
+    from ...models.planning.results import Results
 
 # What a file manager, or a first write that was killed, leaves in an empty folder.
 LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", atomic.LOCK, atomic.SCRATCH_PREFIX)
@@ -102,7 +102,7 @@ def write_study(
     study, settings = start_study(out, results.settings, base=base)
 
     edit = settings_edit(study, settings, request, base=base)
-    study.commit_results(results.changed(settings=settings), asked=settings, edit=edit)
+    study.commit_results(replace(results, settings=settings), asked=settings, edit=edit)
     sweep(study)
     return study
 

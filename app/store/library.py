@@ -14,7 +14,7 @@ from .documents import DOCUMENTS
 from .errors import NotFoundError
 from .folder import is_study
 from .inputs import INPUTS, NESTED, parts_of, unused
-from .runs import RUN_FILE
+from .runs import RUN_FILE, read_run, run_folders
 from .settings_file import SETTINGS_FILE, dump_settings
 from .study import FILES, RECORDS, RESULT_FILES, Study, slug, study_id
 from .viewers_copy import write_viewers_copy
@@ -67,7 +67,9 @@ class Library:
         # The study is gone for every reader once its settings are.
         with atomic.locked(study.folder):
             atomic.unlink(study.folder / SETTINGS_FILE)
-        for name in (*TOP_FILES, INPUTS, DOCUMENTS, FILES, RECORDS, ACCESS_FILE):
+        study.forget_results()
+        runs = [folder.name for folder in run_folders(study.folder)]
+        for name in (*TOP_FILES, *runs, INPUTS, DOCUMENTS, FILES, RECORDS, ACCESS_FILE):
             atomic.remove(study.folder / name)
         clear_if_deleted(study.folder)
 
@@ -113,6 +115,8 @@ def snapshot(study: Study, into: Path) -> dict[str, Path]:
 
     with atomic.locked(study.folder):
         top = [study.folder / name for name in TOP_FILES]
+        if (run := read_run(study.folder)) and run.folder:
+            top += (study.folder / run.folder).glob("*")
         small = held([*top, *(study.folder / DOCUMENTS).glob("*.json")])
         _copy(small, into)
     sources = Study(into).settings.inputs

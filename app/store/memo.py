@@ -25,6 +25,10 @@ class Memo:
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._lock = threading.Lock()
 
+    def forget(self, key: Hashable) -> None:
+        with self._lock:
+            self._entries.pop(key, None)
+
     def get(self, key: Hashable, make: Callable[[], T], *, version: Hashable = None) -> T:
         with self._lock:
             entry = self._entries.get(key)

@@ -15,7 +15,7 @@ from ...models.schema.errors import InputError
 from . import atomic
 from .fingerprints import Fingerprint
 from .inputs import DOCUMENTS
-from .runs import LAYERS_FILE, RUN_AGAIN, SUMMARY_FILE, read_run
+from .runs import LAYERS_FILE, RUN_AGAIN, SUMMARY_FILE, is_geopackage, read_run
 from .settings_file import FORMAT, SETTINGS_FILE, dump_settings, load_config, parse_with_format
 
 RESTORE = "Restore it from a backup."
@@ -86,19 +86,12 @@ def _format_1_counts(folder: Path) -> list[object] | None:
     import pyogrio
 
     summary = atomic.read_json(folder / SUMMARY_FILE, remedy=RUN_AGAIN)
-    if summary is None or not _is_geopackage(folder / LAYERS_FILE):
+    if summary is None or not is_geopackage(folder / LAYERS_FILE):
         return None
     with suppress(RuntimeError):
         segments = pyogrio.read_info(folder / LAYERS_FILE, layer="segments")["features"]
         return [summary["crashes"]["used"], sorted(map(int, summary["exposure"])), segments]
     return None
-
-
-def _is_geopackage(path: Path) -> bool:
-    """GDAL goes by content, and other formats can point at other files."""
-    with suppress(FileNotFoundError), path.open("rb") as file:
-        return file.read(16) == b"SQLite format 3\0"
-    return False
 
 
 # By the document's name. A document that only gains fields with defaults needs no entry.

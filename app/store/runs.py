@@ -1,10 +1,11 @@
 """run.json: what a study's results were made from, so that stale results can say so."""
 
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, Field
 
 from ...models.schema import method_version
 from ...models.schema.settings import Settings
@@ -17,7 +18,9 @@ RUN_FILE = "run.json"
 SUMMARY_FILE = "summary.json"
 DETAILS_FILE = "details.zip"
 LAYERS_FILE = "results.gpkg"
-RUN_AGAIN = "Run the analysis again."
+# A run's own folder is this and twelve hex digits.
+RUN_PREFIX = "run-"
+DAMAGED, RUN_AGAIN = "The results are damaged.", "Run the analysis again."
 # Results follow these without a new fit. Any other setting, a future one included, needs a run.
 LIVE_SETTINGS = ("name", "costs", "hin", "transit")
 LIVE_INPUTS = ("stops", "routes", "ridership")
@@ -54,6 +57,8 @@ class Run(Strict):
     files: dict[str, str]
     # Format 1 did not record it.
     method_version: int = 1
+    # Formats 1 and 2 had none, and kept their results in results.gpkg and details.zip.
+    folder: str | None = Field(default=None, pattern=rf"^{RUN_PREFIX}[0-9a-f]{{12}}$")
 
     @classmethod
     def now(cls, settings: Settings, folder: Path) -> Self:
@@ -84,6 +89,17 @@ class Run(Strict):
             changed.remove("coverage_set_for")
         labels = dict.fromkeys(LABELS.get(name, f"The {name} setting has") for name in changed)
         return [f"{label} changed since the last run." for label in labels]
+
+
+def is_geopackage(path: Path) -> bool:
+    """GDAL goes by content, and other formats can point at other files."""
+    with suppress(FileNotFoundError), path.open("rb") as file:
+        return file.read(16) == b"SQLite format 3\0"
+    return False
+
+
+def run_folders(folder: Path) -> list[Path]:
+    return [path for path in folder.glob(f"{RUN_PREFIX}{'[0-9a-f]' * 12}") if path.is_dir()]
 
 
 def read_run(folder: Path) -> Run | None:

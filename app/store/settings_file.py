@@ -13,7 +13,7 @@ from ...models.schema.settings import Settings
 from .errors import NewerFormatError
 
 SETTINGS_FILE = "study.toml"
-FORMAT = 2
+FORMAT = 3
 
 
 def dump_settings(settings: Settings) -> str:

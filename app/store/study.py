@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import copy
+import gc
 import hashlib
 import re
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import lru_cache
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
-from zipfile import BadZipFile
 
-from ...models.schema.errors import InputError
+from ...models.schema.errors import InputError, StreetRiskError
 from ...models.schema.inputs import Inputs
 from ...models.schema.settings import Settings
 from ...models.schema.vocabulary import Audience
-from ..memory import return_free_memory
 from . import atomic, inputs, views
 from .access import read_access
 from .documents import VIEW_ONLY, Documents, revision_of
@@ -32,16 +32,16 @@ from .runs import (
     LIVE_INPUTS,
     LIVE_SETTINGS,
     RUN_AGAIN,
-    RUN_FILE,
     SUMMARY_FILE,
     Run,
     read_run,
+    run_folders,
 )
 from .settings_file import SETTINGS_FILE, dump_settings, parse_settings
 
 # The analysis libraries load only when results are touched, so a worker itself stays small.
 if TYPE_CHECKING:
-    from ...models.schema.results import Results
+    from ...models.planning.results import Results
     from ...models.schema.summary import Summary
 
 T = TypeVar("T")
@@ -49,6 +49,7 @@ FILES = "files"
 # Source records, unpacked from the crash files.
 RECORDS = ".records"
 VIEWERS_FILES = f"{FILES}/viewers"
+# Only formats 1 and 2 have the last.
 RESULT_FILES = (SUMMARY_FILE, LAYERS_FILE, DETAILS_FILE)
 OLDER_METHODS = (
     "These results were made by an earlier release of streetrisk. A new run would use newer "
@@ -88,6 +89,20 @@ class Study:
         self.id = study_id(Path(folder).name if Path(folder).is_symlink() else self.folder.name)
         self.documents = Documents(self.folder)
         self.audience = Audience.TEAM
+        # For `at_one_run`. Copies share the list, which gets the first run that any of them opens.
+        self._held: list[_Opened] | None = None
+
+    def at_one_run(self) -> Study:
+        """Return the study for one request or report. It keeps the results that it first reads."""
+        held = copy.copy(self)
+        held._held = []
+        return held
+
+    def for_the_team(self) -> Study:
+        """Return the team's view, to work out from it something that this audience may hold."""
+        whole = copy.copy(self)
+        whole.audience, whole.documents = Audience.TEAM, Documents(self.folder, writable=False)
+        return whole
 
     def seen_by(self, audience: Audience) -> Study:
         """Return the study as an audience may see it, which cannot change it. See views.py."""
@@ -176,12 +191,7 @@ class Study:
     @property
     def fit_key(self) -> str:
         """Changes with each run. It is empty before the first."""
-        atomic.settle(self.folder)
-        try:
-            stats = [(self.folder / name).stat() for name in RESULT_FILES]
-        except (FileNotFoundError, NotADirectoryError):
-            return ""
-        return revision_of(repr([(s.st_ino, s.st_mtime_ns, s.st_size) for s in stats]).encode())
+        return self._held[0].key if self._held else self._latest()[0]
 
     @property
     def results_key(self) -> str:
@@ -190,17 +200,18 @@ class Study:
 
     def results(self) -> Results:
         """Return the last run's results at today's prices. They are shared: do not change them."""
-        while True:
-            fit_key, settings = self.fit_key, self._whole_settings()
-            if not fit_key:
-                raise NoResultsError("This study has no results yet. Run the analysis first.")
-            try:
-                return self._priced(fit_key, settings)
-            except _ReplacedError:
-                continue
+        from ...models.planning.pricing import reprice
+        from .results.view import results_view
+
+        opened, settings = self._open(), self._whole_settings()
+        memo = self._memo(_results_key(opened.key, settings))
+        results = memo.get("results", lambda: reprice(opened.results, settings))
+        return memo.get(self.audience, lambda: results_view(results, self.audience))
 
     def cached(self, key: Hashable, make: Callable[[], T]) -> T:
         """Keep something that is derived from the results, for as long as they hold."""
+        if self._held == [] and self.has_results:
+            self._open()
         return self._memo(self.results_key).get(("derived", self.audience, key), make)
 
     def summary(self) -> Summary | None:
@@ -245,9 +256,13 @@ class Study:
         return run.stale_reasons(self.fingerprint())
 
     def methods_notice(self) -> str | None:
-        """Return a sentence if the results were made by an earlier release's methods."""
+        """Say if an earlier release made the results, and if this one has changed their figures."""
         run = self.last_run()
-        return OLDER_METHODS if run and run.has_older_methods else None
+        if not (run and run.has_older_methods):
+            return None
+        with suppress(StreetRiskError):
+            return f"{OLDER_METHODS} {self._open().moved_by_upgrade}".strip()
+        return OLDER_METHODS
 
     def commit_results(
         self,
@@ -255,18 +270,22 @@ class Study:
         *,
         asked: Settings,
         edit: Callable[[Settings], Settings] | None = None,
+        with_geopackage: bool = True,
     ) -> None:
         """Replace the results with those made from `asked`.
 
         `edit` changes the latest settings in the same step. If it raises, nothing is changed.
+        Without `with_geopackage` the study has no results.gpkg until `write_geopackage`.
         """
         from .results.files import write_results
 
         self._check_paths(asked)
         with atomic.scratch(self.folder) as staged:
-            write_results(results, staged)
             run = Run.now(asked, self.folder)
-            (staged / RUN_FILE).write_bytes(run.model_dump_json(indent=1).encode())
+            write_results(results, run, staged, with_geopackage=with_geopackage)
+            for name in RESULT_FILES:
+                # The last run's must not outlast it.
+                (staged / name).touch()
             atomic.flush(staged)
             with atomic.locked(self.folder):
                 # Older documents can be matched only to the run that they were made from.
@@ -276,37 +295,71 @@ class Study:
                 if after != before:
                     self._require_files(set(after.inputs.paths()) - set(before.inputs.paths()))
                     atomic.write_text(staged / SETTINGS_FILE, dump_settings(after))
+                earlier = run_folders(self.folder)
                 atomic.commit_locked(staged, self.folder)
+                for folder in earlier:
+                    atomic.remove(folder)
                 self._forget_removed(before.inputs, after.inputs)
+
+    def write_geopackage(self) -> None:
+        """Write results.gpkg if the last run has none, unless another run lands meanwhile."""
+        from .results.geopackage import write_geopackage
+
+        opened = self._open()
+        if (self.folder / LAYERS_FILE).exists():
+            return
+        with atomic.scratch(self.folder) as staged:
+            write_geopackage(opened.results, staged / LAYERS_FILE)
+            atomic.flush(staged)
+            with atomic.locked(self.folder):
+                if self._latest()[0] == opened.key:
+                    atomic.publish(staged / LAYERS_FILE, self.folder / LAYERS_FILE)
+
+    def forget_results(self) -> None:
+        """Close the run's files, which Windows cannot delete while they are open."""
+        _fitted.forget(self.folder)
+        _derived.forget(self.folder)
+        gc.collect()
 
     def _require_files(self, paths: Iterable[str]) -> None:
         if not all(self.path(path).exists() for path in paths):
             raise ConflictError("A file was removed from the study meanwhile. Run it again.")
 
-    def _priced(self, fit_key: str, settings: Settings) -> Results:
-        from ...models.planning.pricing import reprice
-        from .results.files import read_results
-        from .results.view import results_view
+    def _latest(self) -> tuple[str, Run | None]:
+        """Return the `fit_key` of the last run, and its record."""
+        try:
+            run = self.last_run()
+            if run and run.folder:
+                return run.folder, run
+            stats = [(self.folder / name).stat() for name in RESULT_FILES]
+        except (FileNotFoundError, NotADirectoryError):
+            return "", None
+        key = repr([(s.st_ino, s.st_mtime_ns, s.st_size) for s in stats])
+        return revision_of(key.encode()), run
 
-        def read() -> Results:
-            # Reading takes no lock, so a run may replace the files part-way.
+    def _open(self) -> _Opened:
+        from .results.files import read_results
+
+        def read(key: str, run: Run | None) -> _Opened:
+            # Reading takes no lock, so a new run may replace the files part-way.
             try:
-                results = read_results(self.folder)
-            except (ValueError, KeyError, TypeError, RuntimeError, BadZipFile) as error:
-                raise InputError("The results are damaged.", RUN_AGAIN) from error
+                results = read_results(self.folder, run)
             finally:
-                if self.fit_key != fit_key:
+                if self._latest()[0] != key:
                     raise _ReplacedError
             self._check_paths(results.settings)
-            return_free_memory()
-            return results
+            return _Opened(key, self.folder, run, results)
 
-        def price() -> Results:
-            return reprice(_fitted.get(self.folder, read, version=fit_key), settings)
-
-        memo = self._memo(_results_key(fit_key, settings))
-        results = memo.get("results", price)
-        return memo.get(self.audience, lambda: results_view(results, self.audience))
+        while not self._held:
+            key, run = self._latest()
+            if not key:
+                raise NoResultsError("This study has no results yet. Run the analysis first.")
+            with suppress(_ReplacedError):
+                opened = _fitted.get(self.folder, partial(read, key, run), version=key)
+                if self._held is None:
+                    return opened
+                self._held.append(opened)
+        return self._held[0]
 
     def _memo(self, results_key: str) -> Memo:
         return _derived.get(self.folder, lambda: Memo(VALUES_FOR_EACH_STUDY), version=results_key)
@@ -353,6 +406,22 @@ class Study:
     def _check_paths(self, settings: Settings) -> None:
         for path in settings.inputs.paths():
             self.path(path)
+
+
+@dataclass(frozen=True)
+class _Opened:
+    """A run's results, under its own settings."""
+
+    key: str
+    folder: Path
+    run: Run | None
+    results: Results
+
+    @cached_property
+    def moved_by_upgrade(self) -> str:
+        from .results.files import moved_by_upgrade
+
+        return moved_by_upgrade(self.folder, self.run, self.results) if self.run else ""
 
 
 class _ReplacedError(Exception):

@@ -8,6 +8,7 @@ from ...models.schema.errors import StreetRiskError
 from . import atomic
 from .documents import DOCUMENTS
 from .inputs import DROP, INPUTS
+from .runs import read_run, run_folders
 from .study import FILES, VIEWERS_FILES, Study
 
 ABANDONED_WRITE_S = 3600
@@ -27,6 +28,11 @@ def sweep(study: Study) -> None:
         study.read_settings()
         for name in ("", INPUTS, DOCUMENTS, FILES, VIEWERS_FILES):
             sweep_scratch(study.folder / name)
+        with atomic.locked(study.folder):
+            run = read_run(study.folder)
+            for folder in run_folders(study.folder) if run else ():
+                if run and folder.name != run.folder:
+                    atomic.remove(folder)
         drops = (study.folder / INPUTS).glob("*")
         old = [
             drop for drop in drops if DROP.fullmatch(drop.name) and _idle_s(drop) > UNUSED_UPLOAD_S

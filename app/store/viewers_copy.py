@@ -8,7 +8,7 @@ from ...models.schema.inputs import Inputs
 from ...models.schema.settings import Settings
 from .documents import DOCUMENTS
 from .fingerprints import Fingerprint
-from .runs import LIVE_INPUTS, LIVE_SETTINGS, RUN_FILE, Run
+from .runs import LIVE_INPUTS, LIVE_SETTINGS, Run
 from .settings_file import SETTINGS_FILE, dump_settings
 from .study import Study
 from .views import settings_view
@@ -22,10 +22,9 @@ def write_viewers_copy(study: Study, into: Path) -> None:
     from .results.files import write_results
 
     (into / SETTINGS_FILE).write_bytes(dump_settings(_without_files(study.settings)).encode())
-    if study.has_results:
-        write_results(study.results(), into)
     copied = None
-    if run := study.last_run():
+    if study.has_results:
+        run = study.last_run() or Run.now(study.settings, into)
         # It names files that the copy lacks, so the copy says that it is out of date.
         copied = Run(
             finished=run.finished,
@@ -33,7 +32,7 @@ def write_viewers_copy(study: Study, into: Path) -> None:
             files={},
             method_version=run.method_version,
         )
-        (into / RUN_FILE).write_bytes(copied.model_dump_json(indent=1).encode())
+        write_results(study.results(), copied, into, with_geopackage=True)
     (into / DOCUMENTS).mkdir()
     for name in study.documents.names():
         document = study.documents.read(name)[0]

@@ -7,15 +7,22 @@ these views, and that of its results, which is in results/view.py.
 
 import hashlib
 from collections.abc import Callable, Mapping
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from ...models.schema.cautions import Caution, notable, sentences, shown_to
 from ...models.schema.corrections import without_reason
 from ...models.schema.inputs import CrashSource, Inputs, Source, StreetSource
 from ...models.schema.settings import Settings
-from ...models.schema.summary import Cautioned, RowAccount, Summary, cautioned, cautions_in
+from ...models.schema.summary import (
+    Cautioned,
+    RowAccount,
+    RunFacts,
+    cautioned,
+    cautions_in,
+)
 from ...models.schema.vocabulary import Audience
 
+Facts = TypeVar("Facts", bound=RunFacts)
 WITHHELD = (
     "The crash files and each crash's details are not shared with viewers. The study's owner can "
     "allow that under Share, on the Studies page."
@@ -66,7 +73,7 @@ def cautions_view(holder: Cautioned, audience: Audience) -> list[Caution]:
     return shown_to(audience, cautions_in(holder))
 
 
-def summary_view(summary: Summary, audience: Audience) -> Summary:
+def summary_view(summary: Facts, audience: Audience) -> Facts:
     view = {
         "crashes": _without_reasons(summary["crashes"]),
         **_listed(summary, _SUMMARY),
@@ -77,7 +84,7 @@ def summary_view(summary: Summary, audience: Audience) -> Summary:
             **_listed(transit, _TRANSIT),
             **cautioned(cautions_view(transit, audience)),
         }
-    return cast(Summary, view)
+    return cast(Facts, view)
 
 
 def document_view(name: str, document: Any, audience: Audience) -> Any:

@@ -18,11 +18,11 @@ from ...models.planning.adopted import (
     score_on_later_years,
 )
 from ...models.planning.hin import Hin, build_hin, hin_from_segments
+from ...models.planning.results import Results
 from ...models.schema.array_tools import ratio
 from ...models.schema.cautions import sentences
 from ...models.schema.errors import InputError
 from ...models.schema.formatting import count, listing, number, percent, year_span
-from ...models.schema.results import Results
 from ...models.schema.settings import HinSettings
 from ...models.schema.strict import Strict
 from ...models.schema.vocabulary import ModeOrAll, Progress
@@ -115,7 +115,7 @@ class AdoptedComparison:
 def import_network(study: Study, path: str, *, mode: ModeOrAll = "all") -> str:
     """Save the streets that an uploaded file's lines run along. Return the network's id."""
     results, file = whole_study(study).results(), PurePosixPath(path)
-    layer = limited(_read_lines, study.path(path), near=results.segments[["geometry"]])
+    layer = limited(_read_lines, study.path(path), near=results.fit.segments.frame("geometry"))
     match = match_lines(results, layer)
     if not match.drawn_miles:
         remedy = "Give the network as lines along its streets, not as points or areas."
@@ -217,7 +217,7 @@ def _compare(results: Results, adopted: ChosenHin) -> AdoptedComparison:
         theirs=described(ids),
         ours=ours,
         scope="" if (within == results.within).all() else SURFACE_ONLY,
-        shared_miles=float(results.segments["miles"].to_numpy()[shared].sum()),
+        shared_miles=float(results.fit.segments["miles"].to_numpy()[shared].sum()),
         to_add=add.iloc[add_order].reset_index(drop=True),
         to_drop=drop.iloc[drop_order].reset_index(drop=True),
         test=None,
@@ -227,7 +227,7 @@ def _compare(results: Results, adopted: ChosenHin) -> AdoptedComparison:
 def run_later_test(study: Study, request: LaterTestRequest, progress: Progress) -> None:
     """Fit without the later years, score a saved network and ours on them, and keep the outcome."""
     # Pages and the report read a saved test, and should not wait for the models to load.
-    from ...models.validation import split_study
+    from ...models.analysis.validation import split_study
 
     network = saved_hins(study).get(request.network)
     settings, made_from = settings_to_refit(study)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import geopandas as gpd
 
-from ...models.analysis import analyze_data, read_inputs, with_transit
+from ...models.analysis.whole import analyze_data, read_inputs, with_transit
 from ...models.batch.area import whole_area, without_crashes
 from ...models.batch.split import Piece, Placing, split
 from ...models.intake.study_data import StudyData
@@ -15,13 +15,13 @@ from ...models.intake.transit.stops_data import Transit
 from ...models.network.corrections.applying import SHIFT_M
 from ...models.risk.stan_runner import chosen_runner
 from ...models.schema.cautions import Caution, Own, notable
+from ...models.schema.columns import crs_of
 from ...models.schema.corrections import Corrections, CorridorCorrection, Spot
 from ...models.schema.crash_attributes import ATTRIBUTES
 from ...models.schema.errors import InputError
 from ...models.schema.formatting import listing
 from ...models.schema.inputs import TOPICS, Inputs
 from ...models.schema.placing import BY_HAND
-from ...models.schema.results import crs_of
 from ...models.schema.settings import Settings
 from ...models.schema.summary import with_cautions
 from ...models.schema.vocabulary import MODES, Progress
@@ -101,8 +101,8 @@ def prepare_batch(
             results = analyze_data(data, settings, progress, transit=transit)
             if transit is not None:
                 results = with_transit(results, transit)
-            summary = with_cautions(results.summary, left_out_cautions(left_out))
-            results = results.changed(summary=summary)
+            facts = with_cautions(results.facts, left_out_cautions(left_out))
+            results = replace(results, facts=facts)
             progress("Writing the study", 0.95)
             write_into_folder(request, results, out)
     ranked = parts.drop(left_out).to_crs(crs_of(data.lines))
@@ -145,7 +145,10 @@ def _is_analysed(study: Study, settings: Settings) -> bool:
 
 
 def needs_run(study: Study) -> bool:
-    return not study.has_results or bool(study.stale_reasons() or study.methods_notice())
+    run = study.last_run()
+    return (
+        not study.has_results or run is None or run.has_older_methods or bool(study.stale_reasons())
+    )
 
 
 def add_piece(out: Path, piece: Piece, settings: Settings) -> Study:

@@ -8,9 +8,9 @@ import pandas as pd
 
 from ...models.planning.filtering import filtered
 from ...models.planning.matching import as_choices, no_such_column, owners_of
+from ...models.planning.results import Results
 from ...models.schema.crash_attributes import DARK
 from ...models.schema.filters import OWNER, ROADS, TOPICS, Filter
-from ...models.schema.results import Results
 from ...models.schema.vocabulary import UNKNOWN, Audience
 from ..store.errors import RefusedError
 from ..store.memo import Memo
@@ -47,7 +47,7 @@ class FilteredStudy(Study):
         if self.shows_personal:
             return self.cached("results", self._filtered)
         # The filter is applied to the whole record, and the view is then taken of what it leaves.
-        for_team = FilteredStudy(Study(self.folder), self._chosen)
+        for_team = FilteredStudy(self.whole.for_the_team(), self._chosen)
         return self.cached("results", lambda: results_view(for_team.results(), self.audience))
 
     def _filtered(self) -> Results:
@@ -101,7 +101,7 @@ def _topic_choices(results: Results) -> dict[str, list[Choice]]:
     crashes, offered = results.used_crashes, {}
     for name, topic in TOPICS.items():
         if name == OWNER:
-            miles = results.segments["miles"].groupby(owners_of(results)).sum()
+            miles = results.fit.segments["miles"].groupby(owners_of(results)).sum()
             miles = miles.sort_values(ascending=False).head(MOST_CHOICES)
             labels = {str(owner): f"{owner} ({n:,.0f} mi)" for owner, n in miles.items()}
             labels = {} if labels.keys() == {UNKNOWN} else labels

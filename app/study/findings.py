@@ -3,22 +3,11 @@
 import json
 from importlib.metadata import version
 
-from ...models.planning.pricing import priced, with_hin
 from ...models.schema.cautions import Caution
-from ...models.schema.results import Results
 from ...models.schema.summary import Summary, cautions_in
 from ..store.documents import revision_of
 from ..store.study import Study
 from ..store.views import EARLIER_NOTES
-from .saved_hins import chosen_hin, with_chosen_hin
-
-
-def results_for_tables(study: Study) -> Results:
-    """Return the results with every layer ranked for the chosen network's mode and method."""
-    results, chosen = with_chosen_hin(study), chosen_hin(study)
-    if chosen.settings == study.results().settings.hin:
-        return results
-    return with_hin(priced(results), chosen.hin)
 
 
 def run_cautions(summary: Summary) -> list[Caution]:

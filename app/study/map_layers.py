@@ -8,9 +8,9 @@ from pydantic import TypeAdapter
 
 from ...models.intake.geometry.layers import read_layer
 from ...models.schema.cautions import sentences
+from ...models.schema.columns import Columns, crs_of
 from ...models.schema.errors import InputError
 from ...models.schema.formatting import count
-from ...models.schema.results import crs_of
 from ...models.schema.strict import Strict
 from ..store.documents import Document
 from ..store.study import Study
@@ -31,7 +31,7 @@ def user_layers(study: Study) -> list[UserLayer]:
 
 
 def read_user_layer(study: Study, path: str) -> gpd.GeoDataFrame:
-    streets = study.results().segments[["geometry"]] if study.has_results else None
+    streets = study.results().fit.segments.frame("geometry") if study.has_results else None
     return limited_for(study, read_layer, study.path(path), near=streets)
 
 
@@ -39,7 +39,7 @@ def add_layer(study: Study, path: str) -> tuple[UserLayer, list[str]]:
     """Keep an uploaded file as a layer. Return it, and what the user should know about it."""
     frame, file = read_user_layer(study, path), PurePosixPath(path)
     placed = frame[~(frame.geometry.isna() | frame.geometry.is_empty)]
-    if study.has_results and not _is_among(placed, study.results().segments):
+    if study.has_results and not _is_among(placed, study.results().fit.segments):
         cause = "Nothing in this file lies among the study's streets."
         raise InputError(cause, "Check the file and its coordinate system.", file.name)
     layer = UserLayer(id=uuid4().hex[:8], name=file.stem, path=path)
@@ -52,8 +52,8 @@ def add_layer(study: Study, path: str) -> tuple[UserLayer, list[str]]:
     return layer, notices
 
 
-def _is_among(layer: gpd.GeoDataFrame, streets: gpd.GeoDataFrame) -> bool:
-    west, south, east, north = streets.total_bounds
+def _is_among(layer: gpd.GeoDataFrame, streets: Columns) -> bool:
+    west, south, east, north = streets.geometry.total_bounds
     return not layer.to_crs(crs_of(streets)).cx[west:east, south:north].empty
 
 

@@ -22,11 +22,11 @@ from ...models.planning.progress import (
     yearly_counts,
     yearly_rate,
 )
+from ...models.planning.results import Results
 from ...models.risk.severity.breaks import coding_breaks
 from ...models.schema.cautions import sentences, shown_to
 from ...models.schema.errors import InputError, StreetRiskError
 from ...models.schema.formatting import count, listing, number, percent, year_span
-from ...models.schema.results import Results
 from ...models.schema.strict import Strict
 from ...models.schema.vocabulary import MODES, UNKNOWN
 from ..store.documents import Document
@@ -117,8 +117,8 @@ def remember_before_new_years(study: Study, new: Results) -> None:
 
 def _area(results: Results) -> shapely.Geometry:
     """A folder may be used again for another place, whose years follow on from nothing."""
-    west, south, east, north = results.segments.total_bounds
-    box = gpd.GeoSeries([shapely.box(west, south, east, north)], crs=results.segments.crs)
+    west, south, east, north = results.fit.segments.geometry.total_bounds
+    box = gpd.GeoSeries([shapely.box(west, south, east, north)], crs=results.fit.segments.crs)
     return box.to_crs(4326).union_all()
 
 

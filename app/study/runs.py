@@ -5,12 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from ...models.analysis import analyze
+from ...models.analysis.whole import analyze
 from ...models.intake.geometry.missing_crs import NoCrsError
-from ...models.schema.results import Results
+from ...models.planning.results import Results
+from ...models.schema.errors import InputError
 from ...models.schema.settings import Settings
 from ...models.schema.summary import with_cautions
 from ...models.schema.vocabulary import Progress
+from ..store.errors import ConflictError, DiskFullError
 from ..store.folder import Request, check_destination, is_study, write_study
 from ..store.study import Study
 from .earlier_answers import answered_as_in
@@ -19,6 +21,7 @@ from .review.keys import new_keys
 
 T = TypeVar("T")
 ANALYSIS_SHARE = 0.92
+WRITING_GEOPACKAGE = "The results are ready. Writing results.gpkg"
 
 
 def run_study(study: Study, progress: Progress) -> None:
@@ -40,10 +43,18 @@ def run_study(study: Study, progress: Progress) -> None:
         base=study.folder,
         progress=lambda stage, done: progress(stage, done * ANALYSIS_SHARE),
     )
-    results = results.changed(summary=with_cautions(results.summary, cautions))
+    results = replace(results, facts=with_cautions(results.facts, cautions))
     progress("Saving the results", ANALYSIS_SHARE)
     _remember_earlier_run(study, results)
-    study.commit_results(results, asked=settings, edit=keys.applied_to)
+    study.commit_results(results, asked=settings, edit=keys.applied_to, with_geopackage=False)
+    # The pages now have the results, and the rest is for those who open the study's folder.
+    del results
+    progress(WRITING_GEOPACKAGE, 0.96)
+    try:
+        study.write_geopackage()
+    except (DiskFullError, ConflictError) as error:
+        cause = "The new results are saved, but results.gpkg could not be written."
+        raise InputError(cause, str(error).replace(", so nothing was changed", "")) from None
 
 
 def run_into_folder(request: Request, out: Path, progress: Progress) -> Results:

@@ -21,9 +21,10 @@ from ...models.planning.adopted import Unmatched
 from ...models.planning.hin import Hin, build_hin, hin_from_segments, hin_on_ladder
 from ...models.planning.hin_ladder import Ladder, hin_ladder
 from ...models.planning.pricing import with_hin
+from ...models.planning.results import Results
+from ...models.schema.columns import crs_of
 from ...models.schema.errors import InputError
 from ...models.schema.formatting import number
-from ...models.schema.results import Results, crs_of
 from ...models.schema.settings import HinSettings
 from ...models.schema.strict import Strict
 from ...models.schema.vocabulary import METHOD_LABELS, MODE_CRASHES
@@ -196,7 +197,7 @@ def edited_hin(
     if settings != base.settings or base.id is None:
         return by_rule
     edited = ({*added} ^ {*base.added}) | ({*dropped} ^ {*base.dropped})
-    touched = results.segments["corridor_id"].isin(edited).to_numpy()
+    touched = results.fit.segments["corridor_id"].isin(edited).to_numpy()
     kept, new = base.hin.segment_ids, by_rule.segment_ids
     ids = np.concatenate([kept[~touched[kept]], new[touched[new]]])
     return hin_from_segments(results, ids, settings)
@@ -213,7 +214,7 @@ def with_chosen_hin(study: Study) -> Results:
     if chosen.id is None:
         return study.results()
     return study.cached(
-        ("hin-results", chosen.id, chosen.revision), lambda: _with(study.results(), chosen)
+        ("hin-results", chosen.id, chosen.revision), lambda: with_hin(study.results(), chosen.hin)
     )
 
 
@@ -276,7 +277,7 @@ def stored_form(
     results: Results, name: str, hin: Hin, *, added: Sequence[int] = (), dropped: Sequence[int] = ()
 ) -> SavedHin:
     """Return a network in the form that outlasts a run."""
-    streets = results.segments.geometry.take(hin.segment_ids).to_crs(4326)
+    streets = results.fit.segments.geometry.take(hin.segment_ids).to_crs(4326)
     lines = shapely.MultiLineString(list(shapely.get_parts(streets.to_numpy())))
     return SavedHin(
         id=uuid4().hex[:8],
@@ -310,9 +311,7 @@ def delete_hin(study: Study, identity: str) -> None:
 
 
 def _automatic(results: Results) -> ChosenHin:
-    settings = results.settings.hin
-    hin = hin_from_segments(results, np.flatnonzero(results.segments["in_hin"]), settings)
-    return ChosenHin(None, AUTOMATIC, hin, settings)
+    return ChosenHin(None, AUTOMATIC, results.network, results.settings.hin)
 
 
 def _filter_title(results: Results) -> str:
@@ -320,21 +319,21 @@ def _filter_title(results: Results) -> str:
 
 
 def _cut(results: Results) -> str:
-    corners = np.rint(results.segments.geometry.bounds.to_numpy()).astype(np.int64)
+    corners = np.rint(results.fit.segments.geometry.bounds.to_numpy()).astype(np.int64)
     return hashlib.sha256(corners.tobytes()).hexdigest()[:16]
 
 
 def segments_of(results: Results, saved: SavedHin) -> np.ndarray:
     """Return the segments that a saved network has in these results."""
     ids = np.array(saved.segment_ids, dtype=int)
-    if saved.cut == _cut(results) and ((ids >= 0) & (ids < len(results.segments))).all():
+    if saved.cut == _cut(results) and ((ids >= 0) & (ids < len(results.fit.segments))).all():
         return ids
     lines = shapely.from_wkt(saved.lines, on_invalid="ignore")
     if lines is None:
         cause = f'The lines of the network "{saved.name}" are damaged.'
         raise InputError(cause, "Delete it and save it again.", f"{HINS.name}.json")
     return segments_along(
-        results, gpd.GeoSeries([lines], crs=4326).to_crs(crs_of(results.segments))[0]
+        results, gpd.GeoSeries([lines], crs=4326).to_crs(crs_of(results.fit.segments))[0]
     )
 
 
@@ -364,8 +363,3 @@ def _placed(results: Results, saved: SavedHin) -> ChosenHin:
         saved.drawn_for,
         saved.revision,
     )
-
-
-def _with(results: Results, chosen: ChosenHin) -> Results:
-    settings = results.settings.model_copy(update={"hin": chosen.settings})
-    return with_hin(results, chosen.hin).changed(settings=settings)

@@ -45,10 +45,12 @@ def zone_layer(study: Study, path: str | None) -> gpd.GeoDataFrame | None:
     """Return an uploaded layer or, for None, the study's own zones if it has any."""
     results = study.results()
     if path is None:
-        return results.zones if results.settings.inputs.zones else None
+        return results.fit.zones if results.settings.inputs.zones else None
     return study.cached(
         ("project-zones", path),
-        lambda: limited_for(study, read_layer, study.path(path), near=results.segments),
+        lambda: limited_for(
+            study, read_layer, study.path(path), near=results.fit.segments.frame("geometry")
+        ),
     )
 
 
@@ -71,7 +73,7 @@ def zone_groups(study: Study, plan: Plan) -> ZoneGroups | None:
         return None
     return study.cached(
         ("project-groups", zoning),
-        lambda: group_zones(zones, zoning, study.results().segments.geometry),
+        lambda: group_zones(zones, zoning, study.results().fit.segments.geometry),
     )
 
 

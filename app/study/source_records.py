@@ -76,7 +76,8 @@ def record_of(study: Study, source: CrashSource) -> StoredRecord:
     """Return one crash file's record, which a reader unpacks when it is first asked for."""
     study.require_personal()
     if not record_folder(study, source).exists():
-        limited(stored_record, study, source)
+        # A request's own study holds its open results, which cannot be sent to a reader.
+        limited(stored_record, Study(study.folder), source)
     return stored_record(study, source)
 
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 from ...models.intake.transit.stops import read_transit
 from ...models.intake.transit.stops_data import Transit
+from ...models.planning.results import Results
 from ...models.planning.transit.ranking import NO_PEDESTRIAN_CRASHES, TransitRanking, rank_transit
 from ...models.planning.transit.stop_projects import crossing_project, walk_project
 from ...models.planning.trends import cost_model
 from ...models.schema.cautions import shown_to
 from ...models.schema.errors import InputError
 from ...models.schema.inputs import Inputs
-from ...models.schema.results import Results
 from ..store.study import Study
 from ..store.views import A_FILE
 from .filters import whole_study
@@ -21,7 +21,7 @@ from .saved_projects import change_plan
 def _read(study: Study, inputs: Inputs) -> Transit | None:
     if not (inputs.stops or inputs.routes or inputs.ridership):
         return None
-    streets = study.results().segments.filter(["geometry"])
+    streets = study.results().fit.segments.frame("geometry")
     transit = limited_for(study, read_transit, inputs, base=study.folder, near=streets)
     if transit is None or study.shows_personal:
         return transit
@@ -34,7 +34,7 @@ def study_transit(study: Study) -> Transit | None:
 
     def read() -> Transit | None:
         # Only the team's view says how the files are read.
-        return _read(study, Study(study.folder).settings.inputs)
+        return _read(study, study.for_the_team().settings.inputs)
 
     return study.cached("transit", read)
 

@@ -27,7 +27,7 @@ CURVE_COLUMNS = ["mode", "outcome", "method", "mile_share", "capture", "low", "h
 
 @dataclass(frozen=True)
 class Check:
-    """`result` is what `models.validation.validate` returned."""
+    """`result` is what `models.analysis.validation.validate` returned."""
 
     result: Validation
 
@@ -110,7 +110,7 @@ def is_of_todays_fit(study: Study, made_from: Fingerprint | None) -> bool:
 def validate_study(study: Study, request: ValidationRequest, progress: Progress) -> None:
     """Test the last run's fit at today's prices, and keep the outcome."""
     # Pages and the report read a saved validation, and should not wait for the models to load.
-    from ...models.validation import validate
+    from ...models.analysis.validation import validate
 
     settings, made_from = settings_to_refit(study)
     result = validate(settings, split_year=request.split_year, base=study.folder, progress=progress)

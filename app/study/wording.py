@@ -6,8 +6,8 @@ from datetime import datetime
 
 import pandas as pd
 
+from ...models.planning.results import Results
 from ...models.schema.formatting import count, number, year_span
-from ...models.schema.results import Results
 from ...models.schema.settings import BySeverity, CostSettings
 from ...models.schema.vocabulary import METHOD_LABELS, MODE_LABELS, SEVERITIES, SEVERITY_LABELS
 

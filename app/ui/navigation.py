@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
 
-from ...models.schema.results import Results
+from ...models.planning.results import Results
 from ..store.study import Study
 
 

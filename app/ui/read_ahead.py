@@ -46,13 +46,21 @@ def _latest(library: Library) -> Study | None:
 
 
 def _prepare_beside(find: Callable[[], Study | None]) -> None:
-    def prepare() -> None:
+    def prepare(part: Callable[[Study], None]) -> None:
         # The page asks for the same things a moment later, and reports any fault.
         with suppress(Exception):
             if study := find():
-                usual = chosen_hin(study).settings
-                for name in ("segments", "boundary"):
-                    study_shapes(study, name)
-                ranked(study, "corridor", usual.mode, usual.method)
+                part(study)
 
-    Thread(target=prepare, name="read-ahead").start()
+    for part in (_shapes, _ranking):
+        Thread(target=prepare, args=[part], name="read-ahead").start()
+
+
+def _shapes(study: Study) -> None:
+    for name in ("segments", "boundary"):
+        study_shapes(study, name)
+
+
+def _ranking(study: Study) -> None:
+    usual = chosen_hin(study).settings
+    ranked(study, "corridor", usual.mode, usual.method)

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from ...models.schema.formatting import percent
 from ..jobs import queue
 from ..jobs.records import Job
+from ..study.runs import WRITING_GEOPACKAGE
 from . import kit
 from .navigation import Page, Visit
 
@@ -28,7 +29,7 @@ def banner(visit: Visit, page: Page) -> Component | None:
         return None
     study, job = visit.study, latest_run(visit)
     see_run = html.A("See the run", href=visit.href("run"))
-    if job and job.active:
+    if job and job.active and job.stage != WRITING_GEOPACKAGE:
         shows_results = study.has_results and page.needs_results
         older = " The last run's results are shown until it ends." if shows_results else ""
         stage = f"{job.stage or 'Starting'}, {percent(job.fraction)}."

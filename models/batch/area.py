@@ -7,8 +7,8 @@ import shapely
 from ..intake.files.columns import find_column
 from ..intake.files.text import quoted
 from ..intake.geometry.placing import local_crs
+from ..schema.columns import crs_of
 from ..schema.errors import InputError
-from ..schema.results import crs_of
 from ..schema.vocabulary import USED
 
 # A street this near a border runs along it, as both halves of a divided one do.

@@ -11,18 +11,19 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy import sparse
 
+from ..planning.results import Results
+from ..planning.trends import segment_costs
+from ..schema.area_shares import area_shares, totals_by_area
+from ..schema.array_tools import dominant, tally
 from ..schema.dictionary import LAYERS, Column
-from ..schema.results import Results, crs_of
-from ..schema.vocabulary import MODES
 from .area import locate
 
 # The folder of the whole area's study, from the folder of the batch.
 WHOLE_STUDY = "."
 ADDED_COLUMNS = (
-    Column(
-        "part", "part", "The part, such as the county, that holds the middle of the place", "str"
-    ),
+    Column("part", "part", "The part, such as the county, that holds most of the place", "str"),
     Column(
         "study",
         "study",
@@ -46,23 +47,46 @@ class Merged:
 
 def merge(results: Results, parts: gpd.GeoSeries, studies: Mapping[str, list[str]]) -> Merged:
     """Label the whole area's results. `studies` gives the parts in each piece's folder."""
-    areas = parts.to_crs(crs_of(results.segments)).to_numpy()
-    layers = {}
+    fit, hin = results.fit, results.network
+    areas = parts.to_crs(fit.segments.crs).to_numpy()
+    shares = _shares(fit.segments.geometry.to_numpy(), areas)
+    miles, size = fit.segments["miles"].to_numpy(), len(fit.segments)
+
+    def of_groups(group: np.ndarray, sites: np.ndarray) -> sparse.csr_array:
+        return sparse.csr_array(
+            tally(group, sites, miles[sites], (group.max(initial=-1) + 1, size)) @ shares
+        )
+
+    held = {
+        "corridors": of_groups(fit.segments["corridor_id"].to_numpy(), np.arange(size)),
+        "intersections": _shares(fit.intersections.geometry.to_numpy(), areas),
+        "segments": shares,
+        "hin": of_groups(hin.entry_of_segment, hin.segment_ids),
+    }
     folders = {part: folder for folder, names in studies.items() for part in names}
+    labels = pd.DataFrame(
+        {"part": parts.index, "study": [folders.get(part, WHOLE_STUDY) for part in parts.index]}
+    )
+    layers = {}
     for name in MERGED_LAYERS:
-        layer = getattr(results, name)
-        part = parts.index[locate(_middles(layer.geometry.to_numpy()), areas)]
-        study = [folders.get(one, WHOLE_STUDY) for one in part]
-        layers[name] = _in_order(layer.assign(part=part.to_numpy(), study=study))
+        entries = held[name].tocoo()
+        most = labels.iloc[dominant(entries.row, entries.col, entries.data, held[name].shape[0])]
+        layers[name] = _in_order(getattr(results, name).assign(**most.reset_index(drop=True)))
+    figures = segment_costs(results, "all", "systemic")[
+        ["miles", "observed", "observed_ka", "annual_cost"]
+    ]
+    totals = labels.join(totals_by_area(figures, shares))
+    return Merged(layers, totals[totals["miles"] > 0].sort_values("part", ignore_index=True))
 
-    return Merged(layers, _by_part(layers["segments"]))
 
-
-def _middles(shapes: np.ndarray) -> np.ndarray:
-    middles = shapes.copy()
-    lines = shapely.get_dimensions(shapes) == 1
-    middles[lines] = shapely.line_interpolate_point(shapes[lines], 0.5, normalized=True)
-    return middles
+def _shares(places: np.ndarray, areas: np.ndarray) -> sparse.csr_array:
+    """As `area_shares`, but what lies just outside every part belongs to the nearest."""
+    shares = area_shares(places, areas)
+    outside = shares[:, [len(areas)]].tocoo()
+    nearest = locate(shapely.centroid(places[outside.row]), areas)
+    return sparse.csr_array(
+        shares[:, :-1] + tally(outside.row, nearest, outside.data, (len(places), len(areas)))
+    )
 
 
 def _in_order(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -70,20 +94,3 @@ def _in_order(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         layer = layer.sort_values("rank")
     leading = [name for name in ("rank", "part", "place") if name in layer]
     return layer[[*leading, *layer.columns.drop(leading)]].reset_index(drop=True)
-
-
-def _by_part(segments: gpd.GeoDataFrame) -> pd.DataFrame:
-    def total(suffix: str) -> pd.Series:
-        return segments[[f"{mode}_{suffix}" for mode in MODES]].sum(axis=1)
-
-    table = pd.DataFrame(
-        {
-            "part": segments["part"],
-            "study": segments["study"],
-            "miles": segments["miles"],
-            "observed": total("observed"),
-            "observed_ka": total("observed_ka"),
-            "annual_cost": total("systemic_cost") * segments["miles"],
-        }
-    )
-    return table.groupby(["part", "study"], as_index=False).sum()

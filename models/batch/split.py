@@ -13,10 +13,11 @@ import pandas as pd
 import shapely
 
 from ..intake.study_data import StudyData
+from ..planning.layers import street_corridors
+from ..planning.results import Results
 from ..schema.array_tools import best_rows, changes, runs
 from ..schema.errors import InputError
 from ..schema.formatting import listing
-from ..schema.results import Results
 from ..schema.vocabulary import METRES_PER_MILE, MODES, USED
 from .area import BORDER_M, locate
 
@@ -58,12 +59,12 @@ class Placing:
         points = results.crashes.geometry.to_numpy().copy()
         segment = results.crashes["segment_id"].fillna(-1).to_numpy(int)
         charged = segment >= 0
-        shapes = results.segments.geometry.to_numpy()[segment[charged]]
+        shapes = results.fit.segments.geometry.to_numpy()[segment[charged]]
         along = shapely.line_locate_point(shapes, points[charged], normalized=True)
         # Short of the ends, which other streets share.
         along = np.clip(along, 0.02, 0.98)
         points[charged] = shapely.line_interpolate_point(shapes, along, normalized=True)
-        return cls(results.borrowed("streets")["corridor_id"].fillna(-1).to_numpy(int), points)
+        return cls(street_corridors(results.fit), points)
 
 
 def split(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..schema.vocabulary import MODES
+from ..schema.vocabulary import MODE_OF_TYPE, MODES
 from .catalogue.countermeasure import Countermeasure
 from .places import Place, Places
 from .traits import Trait
@@ -19,7 +19,7 @@ LEAST_CRASHES = 2
 # Local roads seldom meet at a signal, but some files call nearly every street local.
 _BUSY_CRASHES = 15
 _ARTERIALS = ("Expressway", "Major Arterial", "Minor Arterial")
-_MODE_OF_TRAIT = {"pedestrian": "ped", "ped_dark": "ped", "bicycle": "bike"}
+_MODE_OF_TRAIT = {**MODE_OF_TYPE, "ped_dark": "ped"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +109,7 @@ def _site(
         return None, segments
     crashes = crashes[acts_on(measure, crashes)]
     if "curve" in measure.needs:
-        bends = segments[curves(places.results.segments.geometry.to_numpy()[segments])]
+        bends = segments[curves(places.results.fit.segments.geometry.to_numpy()[segments])]
         crashes = crashes[crashes["segment_id"].isin(bends)]
     if crashes.empty:
         return None
@@ -120,13 +120,13 @@ def _site(
 
 
 def _is_rural(places: Places, segments: np.ndarray) -> bool:
-    miles = places.results.segments["miles"].to_numpy()[segments]
+    miles = places.results.fit.segments["miles"].to_numpy()[segments]
     return bool(np.average(places.rural[segments], weights=miles) > 0.5)
 
 
 def _suits(places: Places, measure: Countermeasure, segments: np.ndarray, crashes: int) -> bool:
     """Judge by what the street file says, and where it is silent by what is likely."""
-    streets = places.results.segments.iloc[segments]
+    streets = places.results.fit.segments.rows(segments)
     classes, divided = places.classes.iloc[segments], streets["divided"].to_numpy(bool)
     if (classes == "Expressway").all() and "Expressway" not in measure.classes:
         # Crossings, stop signs and bike lanes have no place on one.
@@ -142,7 +142,7 @@ def _suits(places: Places, measure: Countermeasure, segments: np.ndarray, crashe
     if measure.undivided:
         fits &= ~divided
     if measure.lanes:
-        lanes = places.results.output.lanes[segments]
+        lanes = places.results.fit.output.lanes[segments]
         urban_arterial = classes.isin(_ARTERIALS).to_numpy() & ~places.rural[segments]
         likely = urban_arterial if measure.lanes > 2 else ~urban_arterial
         fits &= np.where(np.isnan(lanes), likely, lanes.round() == measure.lanes)

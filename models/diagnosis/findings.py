@@ -68,9 +68,7 @@ def findings_at(places: Places, place: Place, tests: pd.DataFrame) -> Findings:
     else:
         was_tested = bool((tests["place"] == place.id).any())
         headline, detail = f"{NO_PATTERN} {_why_not(crashes, was_tested)}", record
-    if place.kind != "intersection" and (shared := _as_ranked(places, place, len(crashes), severe)):
-        detail = f"{detail} {shared}"
-    miles = float(results.segments["miles"].to_numpy()[places.segments(place)].sum())
+    miles = float(results.fit.segments["miles"].to_numpy()[places.segments(place)].sum())
     return Findings(
         place=places.name(place),
         kind=place.kind,
@@ -111,20 +109,6 @@ def commonest_trait(crashes: pd.DataFrame) -> Trait | None:
     types = crashes["crash_type"]
     counts = types[types.isin(list(TRAIT_OF))].value_counts().sort_index()
     return TRAIT_OF[str(counts.idxmax())] if counts.max() >= LEAST_COMMONEST else None
-
-
-def _as_ranked(places: Places, place: Place, crashes: int, severe: int) -> str:
-    """Say why a ranked table gives a street other counts than these, if it may."""
-    observed = places.results.observed("all").at(places.segments(place))
-    all_shares = round(observed.total(), 1)
-    severe_shares = round(observed.only(FATAL_OR_SERIOUS).total(), 1)
-    if max(abs(all_shares - crashes), abs(severe_shares - severe)) < 0.5:
-        return ""
-    counts = [f"{shares:,.1f}".removesuffix(".0") for shares in (all_shares, severe_shares)]
-    return (
-        f"Rankings count {counts[0]}, with {counts[1]} fatal or serious: they share a crash that"
-        " lies between two streets, and here it goes whole to one."
-    )
 
 
 def _why_not(crashes: pd.DataFrame, was_tested: bool) -> str:

@@ -61,7 +61,7 @@ def _place_at(places: Places, position: str) -> Place:
 
 def _by_label(places: Places, text: str) -> list[Place]:
     """Match the full labels that the ranked lists show. A bare street name is no such label."""
-    wanted, corridors = " ".join(text.casefold().split()), places.results.corridors
+    wanted, corridors = " ".join(text.casefold().split()), places.results.fit.corridors
     labelled = (corridors["place"].str.casefold() == wanted) & (
         corridors["place"] != corridors["name"]
     )
@@ -69,17 +69,19 @@ def _by_label(places: Places, text: str) -> list[Place]:
 
 
 def _corridors(places: Places, text: str) -> list[Place]:
-    rows = _same_street(places.results.corridors["name"], text)
+    rows = _same_street(places.results.fit.corridors["name"], text)
     return [Place("corridor", int(row)) for row in np.flatnonzero(rows)]
 
 
 def _intersections(places: Places, text: str) -> list[Place]:
     """Match any two of the streets that meet, not only the two in an intersection's label."""
     results = places.results
-    rows = np.flatnonzero(results.intersections["place"].str.casefold() == text.strip().casefold())
+    rows = np.flatnonzero(
+        results.fit.intersections["place"].str.casefold() == text.strip().casefold()
+    )
     streets = re.split(_JOINS, text.strip(), flags=re.IGNORECASE)
     if not len(rows) and len(streets) == 2:
-        near, names = results.output.approaches, results.segments["name"]
+        near, names = results.fit.output.approaches, results.fit.segments["name"]
         one, other = (near.intersection[_same_street(names, s)[near.segment]] for s in streets)
         rows = np.intersect1d(one, other)
     return [Place("intersection", int(row)) for row in rows]
@@ -110,7 +112,7 @@ def _near(places: Places, text: str) -> str:
 
     results = places.results
     is_junction = re.search(_JOINS, text, flags=re.IGNORECASE)
-    names = results.intersections["place"] if is_junction else results.corridors["name"]
+    names = results.fit.intersections["place"] if is_junction else results.fit.corridors["name"]
     matches = process.extract(
         text,
         names.dropna().unique().tolist(),

@@ -7,9 +7,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from ..network.stretch_names import stretch_name
 from ..schema.array_tools import dominant, running_total
 from ..schema.crash_attributes import ATTRIBUTES, ONLY_IN_TOTALS
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.vocabulary import UNKNOWN, USED
 from .catalogue.setting import rural_segments
 
@@ -31,7 +32,7 @@ class Place:
 class Places:
     """A study's corridors, intersections and stretches: corridors cut into about half miles."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Fitted) -> None:
         self.results = results
         self._kinds: dict[PlaceKind, pd.DataFrame] = {}
 
@@ -49,11 +50,13 @@ class Places:
     @cached_property
     def classes(self) -> pd.Series:
         """Each segment's class. A freeway is known by its name even if the file has no classes."""
-        return self.results.segments["functional_class"].mask(self.results.highways, "Expressway")
+        return self.results.fit.segments["functional_class"].mask(
+            self.results.highways, "Expressway"
+        )
 
     @cached_property
     def stretch_of_segment(self) -> np.ndarray:
-        corridor, miles = self._corridor_of_segment, self.results.segments["miles"].to_numpy()
+        corridor, miles = self._corridor_of_segment, self.results.fit.segments["miles"].to_numpy()
         lengths = np.bincount(corridor, miles)
         pieces = np.maximum(1, np.round(lengths / STRETCH_MILES)).astype(int)
         along = (running_total(corridor, miles) + miles / 2) / lengths[corridor]
@@ -65,7 +68,7 @@ class Places:
         return self.stretch_of_segment if kind == "stretch" else self._corridor_of_segment
 
     def of_crashes(self, kind: PlaceKind) -> np.ndarray:
-        """Return the place of each of `crashes`, or -1. A shared crash goes to its main segment."""
+        """Return the place of each of `crashes`, or -1."""
         if kind == "intersection":
             return self.crashes["intersection_id"].to_numpy(int, na_value=-1)
         return self.of_segments(kind)[self.crashes["segment_id"].to_numpy(int)]
@@ -79,7 +82,7 @@ class Places:
     def segments(self, place: Place) -> np.ndarray:
         """Return the segments of a place. An intersection's are its approaches."""
         if place.kind == "intersection":
-            approaches = self.results.output.approaches
+            approaches = self.results.fit.output.approaches
             return np.unique(approaches.segment[approaches.intersection == place.id])
         return np.flatnonzero(self.of_segments(place.kind) == place.id)
 
@@ -104,20 +107,12 @@ class Places:
         """Name a place as people do: "Main Street, Oak Avenue to Elm Street"."""
         if place.kind != "stretch":
             layer = (
-                self.results.corridors if place.kind == "corridor" else self.results.intersections
+                self.results.fit.corridors
+                if place.kind == "corridor"
+                else self.results.fit.intersections
             )
             return str(layer["place"].iloc[place.id])
-        segments = self.results.segments.iloc[self.segments(place)]
-        street = segments["name"].iloc[0]
-        start, end = segments["from_street"].iloc[0], segments["to_street"].iloc[-1]
-        ends = [name for name in dict.fromkeys([start, end]) if pd.notna(name)]
-        if ends:
-            return (
-                f"{street}, {' to '.join(ends)}" if len(ends) > 1 else f"{street}, near {ends[0]}"
-            )
-        whole = self.results.segments.iloc[: segments.index[0]]
-        before = whole.loc[whole["corridor_id"] == segments["corridor_id"].iloc[0], "miles"].sum()
-        return f"{street}, {before:.1f} to {before + segments['miles'].sum():.1f} miles along"
+        return stretch_name(self.results.fit.segments, self.segments(place))
 
     def kinds(self, kind: PlaceKind) -> pd.DataFrame:
         """Return each place's peer groups, as words: `narrow`, `wide` and `all`."""
@@ -128,10 +123,10 @@ class Places:
 
     @cached_property
     def _corridor_of_segment(self) -> np.ndarray:
-        return self.results.segments["corridor_id"].to_numpy()
+        return self.results.fit.segments["corridor_id"].to_numpy()
 
     def _street_kinds(self, kind: PlaceKind) -> pd.DataFrame:
-        place, segments = self.of_segments(kind), self.results.segments
+        place, segments = self.of_segments(kind), self.results.fit.segments
         miles = segments["miles"].to_numpy()
         area = _areas(place, self.rural, miles, place.max() + 1)
         codes, classes = pd.factorize(self.classes)
@@ -140,7 +135,7 @@ class Places:
         return pd.DataFrame({"narrow": narrow, "wide": area + " streets", "all": "streets"})
 
     def _junction_kinds(self) -> pd.DataFrame:
-        layer, near = self.results.intersections, self.results.output.approaches
+        layer, near = self.results.fit.intersections, self.results.fit.output.approaches
         area = _areas(near.intersection, self.rural[near.segment], near.metres, len(layer))
         legs = np.where(layer["legs"] <= 3, " three-way", " four-way").astype(object)
         classes = layer["functional_class"]

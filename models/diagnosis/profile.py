@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..schema.formatting import percent
-from ..schema.vocabulary import FATAL_OR_SERIOUS, UNKNOWN, ModeOrAll
+from ..schema.vocabulary import FATAL_OR_SERIOUS, MODE_OF_TYPE, UNKNOWN
 from .places import Place, Places
 from .traits import TRAIT_OF
 
@@ -16,7 +16,6 @@ MOST_COMBINATIONS = 6
 LEAST_SEVERE_CRASHES = 2
 MOST_SIMILAR = 5
 _SHORTEST_SIMILAR_MILES = 0.1
-_MODE_OF_TYPE: dict[str, ModeOrAll] = {"pedestrian": "ped", "bicycle": "bike"}
 _OTHER_LABELS = {"other": "Other crashes", UNKNOWN: "Motor vehicle crashes of unknown type"}
 
 
@@ -67,7 +66,7 @@ def city_profile(places: Places) -> Profile:
     streets = places.kinds("stretch")["narrow"].to_numpy()
     # The mode tells these two types even where the file has no column of types.
     types = crashes["crash_type"]
-    for crash_type, mode in _MODE_OF_TYPE.items():
+    for crash_type, mode in MODE_OF_TYPE.items():
         types = types.mask(crashes["mode"] == mode, crash_type)
     is_severe = crashes["severity"].isin(FATAL_OR_SERIOUS).to_numpy()
     severe = pd.DataFrame({"type": types[is_severe], "streets": streets[stretch[is_severe]]})
@@ -76,7 +75,7 @@ def city_profile(places: Places) -> Profile:
     needed = harm["crashes"].cumsum() - harm["crashes"] < ENOUGH_HARM * len(severe)
     harm = harm[needed & (harm["crashes"] >= LEAST_SEVERE_CRASHES)].head(MOST_COMBINATIONS)
 
-    miles = np.bincount(places.stretch_of_segment, places.results.segments["miles"].to_numpy())
+    miles = np.bincount(places.stretch_of_segment, places.results.fit.segments["miles"].to_numpy())
     combinations = []
     for row in harm.to_dict("records"):
         crash_type, of_kind = row["type"], streets == row["streets"]
@@ -101,7 +100,7 @@ def city_profile(places: Places) -> Profile:
 def _riskiest(
     places: Places, among: np.ndarray, miles: np.ndarray, crash_type: str
 ) -> list[SimilarPlace]:
-    expected = places.results.expected(_MODE_OF_TYPE.get(crash_type, "mv"))
+    expected = places.results.expected(MODE_OF_TYPE.get(crash_type, "mv"))
     severe = np.bincount(places.stretch_of_segment, expected.only(FATAL_OR_SERIOUS).per("site"))
     crashes = np.bincount(places.of_crashes("stretch"), minlength=len(miles))
     rows = np.flatnonzero(among & (miles >= _SHORTEST_SIMILAR_MILES))

@@ -10,7 +10,7 @@ from ..intake.files.tables import read_table
 from ..intake.geometry.layers import read_layer
 from ..schema.cautions import sentences
 from ..schema.errors import InputError
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.vocabulary import Progress, no_progress
 from .choices import PlaceChoices, PointChoices, SiteChoices
 from .evaluate import evaluate_sites
@@ -24,7 +24,7 @@ def evaluate_files(
     choices: Mapping[str, object],
     *,
     sites: Path | None = None,
-    results: Results | None = None,
+    results: Fitted | None = None,
     crashes: Path | None = None,
     crash_crs: str | None = None,
     places: Sequence[Path] = (),

@@ -10,9 +10,10 @@ import shapely
 from ..network.places import intersections_at, segments_along
 from ..risk.totals import cost_per_crash
 from ..schema.cautions import Caution, Own, notable
+from ..schema.columns import crs_of
 from ..schema.errors import InputError
 from ..schema.formatting import listing
-from ..schema.results import Results, crs_of
+from ..schema.results import Fitted
 from ..schema.vocabulary import MODE_CRASHES, SEVERITIES, Progress, modes_of, no_progress
 from .choices import PlaceChoices
 from .evaluate import assess
@@ -35,7 +36,7 @@ class StudySites(NamedTuple):
 
 
 def evaluate_places(
-    results: Results,
+    results: Fitted,
     places: gpd.GeoDataFrame,
     *,
     progress: Progress = no_progress,
@@ -68,20 +69,20 @@ def evaluate_places(
 
 
 def study_sites(
-    results: Results, places: gpd.GeoDataFrame, chosen: PlaceChoices, notes: list[Caution]
+    results: Fitted, places: gpd.GeoDataFrame, chosen: PlaceChoices, notes: list[Caution]
 ) -> StudySites:
     """Count the chosen crashes at every site of the study, and date those that were treated."""
     period, starts, step, exposure = _periods(results, chosen, notes)
     record = np.array([starts[0], starts[-1] + step - 1])
-    treated = date_places(places.to_crs(crs_of(results.segments)), chosen, record, notes)
+    treated = date_places(places.to_crs(crs_of(results.fit.segments)), chosen, record, notes)
     unit, place, site = _locate(results, treated, chosen, notes)
     crashes = results.crashes
     if unit == "streets":
-        layer = results.segments
+        layer = results.fit.segments
         # A crash that is split between segments goes whole to one, to keep counts whole.
         site_ids = crashes["segment_id"]
     else:
-        layer, site_ids = results.intersections, crashes["intersection_id"]
+        layer, site_ids = results.fit.intersections, crashes["intersection_id"]
     at = site_ids.astype(float).fillna(-1).astype(int).to_numpy()
     counted = (period >= 0) & (at >= 0)
     wanted = crashes["mode"].isin(modes_of(chosen.mode)) & crashes["severity"].isin(
@@ -127,7 +128,7 @@ def _counted(choices: PlaceChoices) -> str:
 
 
 def _periods(
-    results: Results, choices: PlaceChoices, notes: list[Caution]
+    results: Fitted, choices: PlaceChoices, notes: list[Caution]
 ) -> tuple[np.ndarray, np.ndarray, int, np.ndarray]:
     """Return each crash's period or -1, and the periods' starts, length and years observed."""
     first, last = choices.years or (0, 9999)
@@ -170,7 +171,7 @@ def _months(year: int, share: float, when: np.ndarray) -> np.ndarray:
 
 
 def _locate(
-    results: Results, treated: Treated, choices: PlaceChoices, notes: list[Caution]
+    results: Fitted, treated: Treated, choices: PlaceChoices, notes: list[Caution]
 ) -> tuple[Unit, np.ndarray, np.ndarray]:
     """Return the kind of site, and pairs of a place and a site that it covers."""
     unit, found = choices.unit, []
@@ -199,12 +200,12 @@ def _locate(
     return unit, np.repeat(np.arange(len(found)), sizes), np.concatenate(found)
 
 
-def _segments(results: Results, shape: shapely.Geometry) -> np.ndarray:
+def _segments(results: Fitted, shape: shapely.Geometry) -> np.ndarray:
     """Return a place's segments. A point takes all that meet there, as they share its crashes."""
     if shapely.get_dimensions(shape):
         return segments_along(results, shape)
-    junctions = results.intersections.geometry.to_numpy()[intersections_at(results, shape)]
-    meeting = results.segments.sindex.query(junctions, "dwithin", distance=1.0)[1]
+    junctions = results.fit.intersections.geometry.to_numpy()[intersections_at(results, shape)]
+    meeting = results.fit.segments.geometry.sindex.query(junctions, "dwithin", distance=1.0)[1]
     return np.union1d(segments_along(results, shape), meeting)
 
 

@@ -9,8 +9,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..schema.array_tools import best_rows, group_min
+from ..schema.columns import Columns
 from ..schema.settings import NetworkSettings
-from ..schema.vocabulary import METRES_PER_FOOT, MODES, SEVERITIES, USED
+from ..schema.vocabulary import METRES_PER_FOOT, MODES, ON_FOOT_OR_CYCLE, SEVERITIES, USED
 from .build import Network
 from .recorded_roads import UNNAMED, weigh_records
 from .unstated import complete_crashes
@@ -97,9 +98,8 @@ def assign_crashes(
         {"crash": crash[best], "segment_id": segment[best], "metres": metres[best]}
     )
 
-    rank = np.where(
-        network.column("highway")[segment] & (mode[crash] != MODES.index("mv")), 9, rank
-    )
+    on_foot_or_cycle = np.isin(MODES, ON_FOOT_OR_CYCLE)[mode[crash]]
+    rank = np.where(network.column("highway")[segment] & on_foot_or_cycle, 9, rank)
     keep = cost < UNNAMED
     keep |= group_min(crash, cost) == UNNAMED
     # Of the streets that it names, those far beyond the nearest are out of the running.
@@ -181,3 +181,15 @@ def _intersection_of(
     own = pd.Index(street).isin(meets)
     result[crash[own]] = np.asarray(nearest)[own]
     return result
+
+
+def home_lines(crashes: gpd.GeoDataFrame, streets: Columns, overlaps: pd.DataFrame) -> pd.Series:
+    """Return the row of the street file that is nearest to each crash, among its segment's."""
+    placed = crashes[["segment_id"]].dropna().astype(int).reset_index(names="crash")
+    pairs = placed.merge(overlaps[["street", "segment_id"]], on="segment_id")
+    crash, street = pairs["crash"].to_numpy(), pairs["street"].to_numpy()
+    metres, has_rival = np.zeros(len(pairs)), pairs["crash"].duplicated(keep=False).to_numpy()
+    points = crashes.geometry.to_numpy()[crash[has_rival]]
+    metres[has_rival] = shapely.distance(points, streets.shapes_at(street[has_rival]))
+    best = best_rows(crash, metres.round(3), street)
+    return pd.Series(street[best], crash[best], dtype="Int64").reindex(crashes.index)

@@ -12,8 +12,8 @@ import shapely
 from ..intake.streets.matching import names_of_lines
 from ..schema.array_tools import best_rows, running_total
 from ..schema.cautions import Caution
+from ..schema.columns import crs_of
 from ..schema.corrections import CorridorCorrection
-from ..schema.results import crs_of
 from ..schema.settings import NetworkSettings
 from ..schema.vocabulary import METRES_PER_FOOT, METRES_PER_MILE
 from .carriageways import find_twins

@@ -10,8 +10,9 @@ import shapely
 from ..network.assignment import Assignment
 from ..network.places import segments_along
 from ..schema.array_tools import expand, ratio
+from ..schema.columns import crs_of
 from ..schema.formatting import percent
-from ..schema.results import Results, crs_of
+from ..schema.results import Fitted
 from ..schema.settings import HinSettings
 from ..schema.strict import Strict
 from ..schema.vocabulary import (
@@ -58,12 +59,12 @@ class Match:
     unmatched: list[Unmatched]
 
 
-def match_lines(results: Results, layer: gpd.GeoDataFrame) -> Match:
+def match_lines(results: Fitted, layer: gpd.GeoDataFrame) -> Match:
     """Return the segments that a layer's lines run along, and the rows that were not followed.
 
     A line's end is rounded to a whole segment, so a shorter shortfall than that is not reported.
     """
-    shapes = layer.geometry.to_crs(crs_of(results.segments)).to_numpy()
+    shapes = layer.geometry.to_crs(crs_of(results.fit.segments)).to_numpy()
     parts, row = shapely.get_parts(shapes, return_index=True)
     while (shapely.get_type_id(parts) > 3).any():
         parts, whole = shapely.get_parts(parts, return_index=True)
@@ -72,7 +73,7 @@ def match_lines(results: Results, layer: gpd.GeoDataFrame) -> Match:
     is_line = (shapely.get_dimensions(parts) == 1) & np.isfinite(metres) & (metres > 0)
     lines, row, metres = parts[is_line], row[is_line], metres[is_line]
     # A line in the wrong place may be thousands of miles long, and is not worth following.
-    west, south, east, north = results.segments.total_bounds
+    west, south, east, north = results.fit.segments.geometry.total_bounds
     near = shapely.intersects(lines, shapely.box(west, south, east, north).buffer(PROBE_M))
     ids = segments_along(results, lines[near]) if near.any() else np.zeros(0, dtype=int)
 
@@ -82,7 +83,7 @@ def match_lines(results: Results, layer: gpd.GeoDataFrame) -> Match:
         lines[line], (step + 0.5) / probes[line], normalized=True
     )
     reach_m = results.settings.network.join_feet * METRES_PER_FOOT
-    probe, segment = results.segments.sindex.query(points, "dwithin", distance=reach_m)
+    probe, segment = results.fit.segments.geometry.sindex.query(points, "dwithin", distance=reach_m)
 
     def miles_without(found: np.ndarray) -> np.ndarray:
         missed = ~np.isin(np.arange(len(points)), found)
@@ -144,7 +145,7 @@ class LaterTest(Strict):
         return f"{held} Chance could explain the difference."
 
 
-def comparable_streets(results: Results, theirs: np.ndarray) -> np.ndarray:
+def comparable_streets(results: Fitted, theirs: np.ndarray) -> np.ndarray:
     """Mark the streets on which to compare a network with ours.
 
     Many cities leave out the freeways, which they do not run. Ours would then win by taking them.
@@ -155,16 +156,16 @@ def comparable_streets(results: Results, theirs: np.ndarray) -> np.ndarray:
 
 
 def on_same_miles(
-    results: Results, theirs: np.ndarray, rule: HinSettings, within: np.ndarray
+    results: Fitted, theirs: np.ndarray, rule: HinSettings, within: np.ndarray
 ) -> HinSettings:
     """Return a rule whose networks, on the streets `within`, are at most as long as `theirs`."""
-    miles = results.segments["miles"].to_numpy() * within
+    miles = results.fit.segments["miles"].to_numpy() * within
     share = ratio(miles[theirs].sum(), miles.sum())
     return rule.changed(target="miles", share=float(np.clip(share, _TINY, 1)))
 
 
 def score_on_later_years(
-    earlier: Results,
+    earlier: Fitted,
     theirs: np.ndarray,
     rule: HinSettings,
     *,
@@ -174,7 +175,7 @@ def score_on_later_years(
 ) -> LaterTest:
     """Score the segments `theirs`, and ours from the `earlier` years alone, on later crashes."""
     within = comparable_streets(earlier, theirs)
-    size, rule = len(earlier.segments), on_same_miles(earlier, theirs, rule, within)
+    size, rule = len(earlier.fit.segments), on_same_miles(earlier, theirs, rule, within)
     scored = serious_on(crashes, assignment.shares, rule.mode, within)
     in_reach = streets_in_reach(earlier, assignment.shares, assignment.nearby, scored)
 

@@ -7,18 +7,21 @@ No crash moves. A subset's expected crashes are the whole study's, times the sha
 from dataclasses import replace
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ..risk.subset.output import output_for_crashes, output_on_streets
 from ..schema.cautions import Own, notable
+from ..schema.dictionary import FIT_COLUMNS
 from ..schema.filters import Filter, Subset
 from ..schema.formatting import count, listing, percent
-from ..schema.results import Results
-from ..schema.summary import Summary, cautioned, cautions_in, row_account
+from ..schema.summary import RunFacts, cautioned, cautions_in, row_account
 from ..schema.vocabulary import FATAL_OR_SERIOUS, USED
 from .matching import Match, ReadColumn, column_from_files, match_crashes, match_segments
 from .pricing import priced
+from .ranking import corridors_within
+from .results import Results
 
 # The statuses of crashes that the whole study uses, and a filter does not.
 NO_MATCH = "does not fit the filter"
@@ -51,7 +54,7 @@ def filtered(results: Results, chosen: Filter, read_column: ReadColumn) -> Resul
     match = match_crashes(crashes, list(chosen.crash_terms), read_column)
     on_streets = used & within[crashes["segment_id"].fillna(0).to_numpy(int)]
 
-    output = results.output
+    output = results.fit.output
     if chosen.crash_terms:
         output = output_for_crashes(results, used & match.fits, chosen)
     at_junctions = _intersections_on(results, within)
@@ -60,7 +63,7 @@ def filtered(results: Results, chosen: Filter, read_column: ReadColumn) -> Resul
 
     status = crashes["status"].mask(used & ~on_streets, OTHER_STREETS)
     status = status.mask(used & ~match.fits, NO_MATCH).mask(on_streets & match.silent, SILENT)
-    parts, nearby = results.assignments, results.nearby
+    parts, nearby = results.fit.assignments, results.fit.nearby
     subset = Subset(
         chosen,
         within,
@@ -69,53 +72,46 @@ def filtered(results: Results, chosen: Filter, read_column: ReadColumn) -> Resul
         cautions=_cautions(results, chosen, match, on_streets),
     )
     of_the_filter = [notable("filter", "{said}", said=Own(said)) for said in subset.cautions]
-    summary: Summary = {
-        **results.summary,
+    facts: RunFacts = {
+        **results.facts,
         "crashes": row_account(status),
-        "miles": float(results.segments["miles"][within].sum()),
-        **cautioned([*of_the_filter, *cautions_in(results.summary)]),
+        "miles": float(results.fit.segments["miles"][within].sum()),
+        **cautioned([*of_the_filter, *cautions_in(results.facts)]),
     }
-    return priced(
-        results.changed(
-            summary=summary,
-            crashes=crashes.assign(status=status),
-            assignments=parts[match.fits[parts["crash"]] & within[parts["segment_id"]]],
-            nearby=None if nearby is None else nearby[(on_streets & match.fits)[nearby["crash"]]],
-            output=output,
-            transit_layers={},
-            subset=subset,
-        )
+    fit = replace(
+        results.fit,
+        crashes=results.fit.crashes.with_columns({"status": status}),
+        assignments=parts[match.fits[parts["crash"]] & within[parts["segment_id"]]],
+        nearby=None if nearby is None else nearby[(on_streets & match.fits)[nearby["crash"]]],
+        output=output,
     )
+    return priced(replace(results, facts=facts, fit=fit, transit_layers={}, subset=subset))
 
 
-def kept_rows(results: Results) -> Results:
-    """Return results to export, whose layers lack the rows outside the filter.
-
-    A row's position is then no longer its id, so nothing may be worked out from them.
-    """
+def kept_rows(results: Results) -> dict[str, gpd.GeoDataFrame]:
+    """Return the layers to export, without the rows that are outside the filter."""
+    layers = {name: getattr(results, name) for name in FIT_COLUMNS}
     if results.subset is None:
-        return results
-    within, parts = results.within, results.overlaps
-    streets = results.streets
+        return layers
+    within, parts = results.within, results.fit.overlaps
+    rows = {
+        "segments": within,
+        "corridors": corridors_within(results),
+        "intersections": results.subset.intersections,
+        "crashes": results.crashes["status"].isin([USED, SILENT]).to_numpy(),
+    }
     if not within.all():
-        streets = streets.iloc[np.unique(parts["street"][within[parts["segment_id"]]])]
-    return replace(
-        results,
-        segments=results.segments[within],
-        corridors=results.corridors.iloc[np.unique(results.segments["corridor_id"][within])],
-        intersections=results.intersections[results.subset.intersections],
-        streets=streets,
-        crashes=results.crashes[results.crashes["status"].isin([USED, SILENT])],
-    )
+        rows["streets"] = np.unique(parts["street"][within[parts["segment_id"]]])
+    return layers | {name: layers[name].iloc[kept] for name, kept in rows.items()}
 
 
 def _intersections_on(results: Results, within: np.ndarray) -> np.ndarray:
     """An intersection belongs to the owner of each of its approaches."""
     if within.all():
-        return np.ones(len(results.intersections), bool)
-    approaches = results.output.approaches
+        return np.ones(len(results.fit.intersections), bool)
+    approaches = results.fit.output.approaches
     touched = approaches.intersection[within[approaches.segment]]
-    return np.bincount(touched, minlength=len(results.intersections)) > 0
+    return np.bincount(touched, minlength=len(results.fit.intersections)) > 0
 
 
 def _serious(crashes: pd.DataFrame) -> str:

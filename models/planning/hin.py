@@ -8,7 +8,7 @@ import numpy as np
 
 from ..schema.array_tools import changes, ratio
 from ..schema.formatting import percent
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.settings import HinSettings
 from ..schema.vocabulary import FATAL_OR_SERIOUS, MODE_CRASHES
 from .hin_ladder import Ladder, hin_ladder
@@ -47,7 +47,7 @@ class Hin:
 
 
 def build_hin(
-    results: Results,
+    results: Fitted,
     settings: HinSettings | None = None,
     *,
     added: Iterable[int] = (),
@@ -61,13 +61,23 @@ def build_hin(
     that the network may use, and the shares are then of those segments' miles and crashes.
     """
     settings = settings or results.settings.hin
-    up_to = settings.share if settings.target == "miles" else 1
-    ladder = hin_ladder(results, settings, within=within, up_to_share=up_to)
+    ladder = _ladder_up_to(results, settings, within)
     return hin_on_ladder(results, ladder, settings, added=added, dropped=dropped)
 
 
+def chosen_segments(results: Fitted, settings: HinSettings) -> np.ndarray:
+    """Mark the segments of the network that a rule gives."""
+    ladder = _ladder_up_to(results, settings, None)
+    return ladder.network(settings.target, settings.share) & ladder.allowed
+
+
+def _ladder_up_to(results: Fitted, settings: HinSettings, within: np.ndarray | None) -> Ladder:
+    up_to = settings.share if settings.target == "miles" else 1
+    return hin_ladder(results, settings, within=within, up_to_share=up_to)
+
+
 def hin_on_ladder(
-    results: Results,
+    results: Fitted,
     ladder: Ladder,
     settings: HinSettings,
     *,
@@ -75,21 +85,21 @@ def hin_on_ladder(
     dropped: Iterable[int] = (),
 ) -> Hin:
     """As `build_hin`, from a ladder that was made for the same rule at any target."""
-    corridor = results.segments["corridor_id"].to_numpy()
+    corridor = results.fit.segments["corridor_id"].to_numpy()
     chosen = ladder.network(settings.target, settings.share) | np.isin(corridor, list(added))
     chosen &= ladder.allowed & ~np.isin(corridor, list(dropped))
     return hin_from_segments(results, np.flatnonzero(chosen), settings, within=ladder.allowed)
 
 
 def hin_from_segments(
-    results: Results,
+    results: Fitted,
     segment_ids: Iterable[int],
     settings: HinSettings,
     *,
     within: np.ndarray | None = None,
 ) -> Hin:
     """Describe any set of segments as a High Injury Network, leaving out those not `within`."""
-    corridor, miles = (results.segments[c].to_numpy() for c in ("corridor_id", "miles"))
+    corridor, miles = (results.fit.segments[c].to_numpy() for c in ("corridor_id", "miles"))
     allowed = np.flatnonzero(results.within if within is None else within)
     sites = allowed[np.isin(allowed, np.fromiter(segment_ids, dtype=int))]
     entry = np.cumsum(changes(corridor[sites], sites - np.arange(len(sites)))) - 1

@@ -10,8 +10,8 @@ import pandas as pd
 from scipy import stats
 
 from ..schema.array_tools import changes, ratio
-from ..schema.results import Results
-from ..schema.vocabulary import FATAL_OR_SERIOUS, ModeOrAll, modes_of
+from ..schema.results import Fitted
+from ..schema.vocabulary import FATAL_OR_SERIOUS, USED, ModeOrAll, modes_of
 from .progress import FALSE_VERDICTS
 from .ranking import name_stretches
 
@@ -24,7 +24,7 @@ _TELLING_STREETS = 20
 
 
 def network_changes(
-    results: Results, before: np.ndarray, now: np.ndarray, *, is_new: np.ndarray, mode: ModeOrAll
+    results: Fitted, before: np.ndarray, now: np.ndarray, *, is_new: np.ndarray, mode: ModeOrAll
 ) -> gpd.GeoDataFrame:
     """Return a row for each stretch that is in only one of two sets of segments.
 
@@ -32,12 +32,12 @@ def network_changes(
     row has `change` ("Entered" or "Left"), `new_crashes`, `new_ka`, `earlier_crashes`, `verdict`,
     and `usual`: the new crashes that it would have had if it had moved with the whole study.
     """
-    corridor, miles = (results.segments[c].to_numpy() for c in ("corridor_id", "miles"))
+    corridor, miles = (results.fit.segments[c].to_numpy() for c in ("corridor_id", "miles"))
     sites = np.setxor1d(before, now)
     entered = np.isin(sites, now)
     stretch = np.cumsum(changes(corridor[sites], sites - np.arange(len(sites)), entered)) - 1
-    of_mode = results.crashes["mode"].isin(modes_of(mode)).to_numpy()
-    is_serious = results.crashes["severity"].isin(FATAL_OR_SERIOUS).to_numpy()
+    of_mode = results.fit.crashes["mode"].isin(modes_of(mode)).to_numpy()
+    is_serious = results.fit.crashes["severity"].isin(FATAL_OR_SERIOUS).to_numpy()
     old, new = _counts(results, of_mode & ~is_new), _counts(results, of_mode & is_new)
 
     def total(values: np.ndarray) -> np.ndarray:
@@ -49,10 +49,10 @@ def network_changes(
     could_have_moved = np.maximum(miles[old + new > 0].sum() / total(miles), len(total(miles)))
     tail = FALSE_VERDICTS / 2 / could_have_moved
     earlier, later = total(old) / spread, total(new) / spread
-    # Binomial tails, as beta ones because a crash between two streets is a fraction on each.
+    # Binomial tails, as beta ones because a count that is divided by the spread is not whole.
     rose = stats.beta.cdf(new_share, later, earlier + 1) < tail
     fell = stats.beta.sf(new_share, later + 1, earlier) < tail
-    table = name_stretches(results.segments, sites, stretch).assign(
+    table = name_stretches(results.fit.segments, sites, stretch).assign(
         change=np.where(entered[changes(stretch)], "Entered", "Left"),
         earlier_crashes=total(old),
         new_crashes=total(new),
@@ -64,10 +64,11 @@ def network_changes(
     return table.iloc[order].reset_index(drop=True)
 
 
-def _counts(results: Results, wanted: np.ndarray) -> np.ndarray:
-    """Return some of the crashes, by segment."""
-    rows = results.assignments[wanted[results.assignments["crash"].to_numpy()]]
-    return np.bincount(rows["segment_id"], rows["share"], len(results.segments))
+def _counts(results: Fitted, wanted: np.ndarray) -> np.ndarray:
+    """Count some of the used crashes on each segment."""
+    crashes = results.fit.crashes
+    home = crashes["segment_id"][wanted & (crashes["status"] == USED)]
+    return np.bincount(home.to_numpy(int), minlength=len(results.fit.segments))
 
 
 def _spread(old: np.ndarray, new: np.ndarray, new_share: float) -> float:

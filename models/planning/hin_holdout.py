@@ -8,7 +8,7 @@ from scipy import sparse, stats
 
 from ..risk.validation import plain_count
 from ..schema.array_tools import ratio, tally
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.settings import HinSettings
 from ..schema.vocabulary import FATAL_OR_SERIOUS, METRES_PER_FOOT, ModeOrAll, modes_of
 from .hin_ladder import ladder_in_order
@@ -25,7 +25,7 @@ class Interval:
     high: float
 
 
-def counted_network(results: Results, settings: HinSettings, within: np.ndarray) -> np.ndarray:
+def counted_network(results: Fitted, settings: HinSettings, within: np.ndarray) -> np.ndarray:
     """Mark the network that a plain count of crashes gives, with the same target and tidying."""
     scores = plain_count(results, settings.mode)
     order = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores)]
@@ -34,7 +34,7 @@ def counted_network(results: Results, settings: HinSettings, within: np.ndarray)
 
 
 def streets_in_reach(
-    results: Results, shares: pd.DataFrame, nearby: pd.DataFrame, crashes: np.ndarray
+    results: Fitted, shares: pd.DataFrame, nearby: pd.DataFrame, crashes: np.ndarray
 ) -> sparse.csr_array:
     """Return, for these crashes and each segment, whether the segment would hold the crash.
 
@@ -45,7 +45,7 @@ def streets_in_reach(
     pairs = pd.concat([shares, nearby[nearby["metres"] <= reach_m]])
     row = pd.Index(crashes).get_indexer(pd.Index(pairs["crash"]))
     segment = pairs["segment_id"].to_numpy()
-    return tally(row[row >= 0], segment[row >= 0], 1, (len(crashes), len(results.segments)))
+    return tally(row[row >= 0], segment[row >= 0], 1, (len(crashes), len(results.fit.segments)))
 
 
 def serious_on(
@@ -56,16 +56,18 @@ def serious_on(
     return np.intersect1d(np.flatnonzero(wanted), shares["crash"][within[shares["segment_id"]]])
 
 
-def past_share_in_reach(results: Results, segment_ids: np.ndarray, mode: ModeOrAll) -> float | None:
+def past_share_in_reach(results: Fitted, segment_ids: np.ndarray, mode: ModeOrAll) -> float | None:
     """Return the share of recorded fatal and serious crashes on a network or at its junctions.
 
     Results of format 1 cannot tell.
     """
-    serious = serious_on(results.crashes, results.assignments, mode, results.within)
-    if results.nearby is None or not len(serious):
+    serious = serious_on(
+        results.fit.crashes[["mode", "severity"]], results.fit.assignments, mode, results.within
+    )
+    if results.fit.nearby is None or not len(serious):
         return None
-    in_reach = streets_in_reach(results, results.assignments, results.nearby, serious)
-    network = np.isin(np.arange(len(results.segments)), segment_ids)
+    in_reach = streets_in_reach(results, results.fit.assignments, results.fit.nearby, serious)
+    network = np.isin(np.arange(len(results.fit.segments)), segment_ids)
     return float(held_by(network, in_reach).mean())
 
 

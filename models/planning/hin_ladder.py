@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..risk.totals import segment_scores
 from ..schema.array_tools import changes, ratio
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.settings import HinSettings, HinTarget
 from ..schema.vocabulary import FATAL_OR_SERIOUS
 from .hin_growth import growth_order
@@ -63,14 +63,14 @@ class Ladder:
 
 
 def hin_ladder(
-    results: Results,
+    results: Fitted,
     settings: HinSettings,
     *,
     within: np.ndarray | None = None,
     up_to_share: float = 1,
 ) -> Ladder:
     """Return a rule's networks, up to at least a share of the miles. Its target is not used."""
-    miles = results.segments["miles"].to_numpy()
+    miles = results.fit.segments["miles"].to_numpy()
     allowed = results.within if within is None else np.asarray(within, dtype=bool)
     if settings.is_chosen_whole:
         order = growth_order(
@@ -88,10 +88,10 @@ def hin_ladder(
 
 
 def ladder_in_order(
-    results: Results, order: np.ndarray, settings: HinSettings, allowed: np.ndarray
+    results: Fitted, order: np.ndarray, settings: HinSettings, allowed: np.ndarray
 ) -> Ladder:
     """Take segments in `order`, at each step bridging short gaps and then dropping stubs."""
-    corridor, miles = (results.segments[c].to_numpy() for c in ("corridor_id", "miles"))
+    corridor, miles = (results.fit.segments[c].to_numpy() for c in ("corridor_id", "miles"))
     order = order[allowed[order]]
     rung = np.full(len(miles), NEVER)
     rung[order] = np.arange(1, len(order) + 1)

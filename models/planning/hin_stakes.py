@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..risk.totals import share_at_intersections
 from ..schema.array_tools import class_ranks, distinct, group_min
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.vocabulary import (
     CLASSES,
     FATAL_OR_SERIOUS,
@@ -26,7 +26,7 @@ PRIOR_CRASHES = 3.0
 REACHED_M = 8.0
 
 
-def stakes_of(results: Results, mode: ModeOrAll, method: Method, allowed: np.ndarray) -> Stakes:
+def stakes_of(results: Fitted, mode: ModeOrAll, method: Method, allowed: np.ndarray) -> Stakes:
     """Share each allowed segment's expected crashes among the places where they may fall.
 
     A busy segment's follow its recorded crashes, and each spot that has had a crash within the
@@ -34,7 +34,7 @@ def stakes_of(results: Results, mode: ModeOrAll, method: Method, allowed: np.nda
     model. Either way the segment's total is the model's, so nothing is counted twice, and one
     past crash does not make a junction dangerous.
     """
-    size = len(results.segments)
+    size = len(results.fit.segments)
     counted = _severities_to_cover(results, mode, method)
     harm = results.expected(mode, method).only(counted).per("site") * allowed
     crash, segment, share = _recorded(results, mode)
@@ -45,7 +45,7 @@ def stakes_of(results: Results, mode: ModeOrAll, method: Method, allowed: np.nda
     at_spot = spot_of_crash[crash] >= 0
     by_record = (share * harm[segment] / evidence[segment])[at_spot]
 
-    approaches = results.output.approaches
+    approaches = results.fit.output.approaches
     intersection, approach = approaches.intersection, approaches.segment
     at_approach = sum(
         share_at_intersections(results, one, severity)
@@ -58,14 +58,14 @@ def stakes_of(results: Results, mode: ModeOrAll, method: Method, allowed: np.nda
 
     moved = np.bincount(segment[at_spot], by_record, size) + np.bincount(approach, by_model, size)
     return Stakes(
-        corridor=results.segments["corridor_id"].to_numpy(),
-        miles=results.segments["miles"].to_numpy(),
+        corridor=results.fit.segments["corridor_id"].to_numpy(),
+        miles=results.fit.segments["miles"].to_numpy(),
         allowed=allowed,
         midblock=(harm - moved).clip(0),
         at_junction=np.concatenate(
             [
                 np.bincount(spot_of_crash[crash[at_spot]], by_record, spots),
-                np.bincount(intersection, by_model, len(results.intersections)),
+                np.bincount(intersection, by_model, len(results.fit.intersections)),
             ]
         ),
         reached_junction=np.concatenate([spot, spots + intersection[reaches]]),
@@ -73,34 +73,36 @@ def stakes_of(results: Results, mode: ModeOrAll, method: Method, allowed: np.nda
     )
 
 
-def _severities_to_cover(results: Results, mode: ModeOrAll, method: Method) -> Sequence[Severity]:
+def _severities_to_cover(results: Fitted, mode: ModeOrAll, method: Method) -> Sequence[Severity]:
     """Return the fatal and serious, if any are expected, and else all."""
     has_serious = results.expected(mode, method).only(FATAL_OR_SERIOUS).any()
     return FATAL_OR_SERIOUS if has_serious else SEVERITIES
 
 
-def _recorded(results: Results, mode: ModeOrAll) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _recorded(results: Fitted, mode: ModeOrAll) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the crash, segment and share of each assignment of a mode's crashes."""
-    of_mode = results.borrowed("crashes")["mode"].isin(modes_of(mode)).to_numpy()
-    rows = results.assignments[of_mode[results.assignments["crash"].to_numpy()]]
+    of_mode = results.fit.crashes["mode"].isin(modes_of(mode)).to_numpy()
+    rows = results.fit.assignments[of_mode[results.fit.assignments["crash"].to_numpy()]]
     return rows["crash"].to_numpy(), rows["segment_id"].to_numpy(), rows["share"].to_numpy()
 
 
-def _shared_spots(results: Results) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _shared_spots(results: Fitted) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Group the crashes that are in reach of the same two or more segments.
 
     Returns each crash's spot or -1, and the pairs of spot and segment. A street beside or beneath
     an expressway is not in reach of the expressway's crashes, nor the reverse.
     """
-    size, crashes = len(results.segments), len(results.borrowed("crashes"))
+    size, crashes = len(results.fit.segments), len(results.fit.crashes)
     spot_of_crash = np.full(crashes, -1)
-    if results.nearby is None:
+    if results.fit.nearby is None:
         return spot_of_crash, np.zeros(0, dtype=int), np.zeros(0, dtype=int)
-    is_expressway = class_ranks(results.segments["functional_class"]) == CLASSES.index("Expressway")
-    own = results.assignments[["crash", "segment_id"]]
+    is_expressway = class_ranks(results.fit.segments["functional_class"]) == CLASSES.index(
+        "Expressway"
+    )
+    own = results.fit.assignments[["crash", "segment_id"]]
     on_expressway = np.zeros(crashes, dtype=bool)
     on_expressway[own["crash"]] = is_expressway[own["segment_id"]]
-    near = results.nearby
+    near = results.fit.nearby
     same_level = is_expressway[near["segment_id"]] == on_expressway[near["crash"]]
     in_reach = near["metres"] <= results.settings.network.join_feet * METRES_PER_FOOT
     pairs = pd.concat([own, near.loc[same_level & in_reach, ["crash", "segment_id"]]])
@@ -116,11 +118,11 @@ def _shared_spots(results: Results) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     return spot_of_crash, *np.divmod(distinct(spot * size + segment), size)
 
 
-def _reaches_centre(results: Results) -> np.ndarray:
+def _reaches_centre(results: Fitted) -> np.ndarray:
     """Tell which approaches run up to their intersection. Each street there has at least one."""
-    approaches = results.output.approaches
-    corridor = results.segments["corridor_id"].to_numpy()[approaches.segment]
-    street = pd.factorize(approaches.intersection * len(results.segments) + corridor)[0]
+    approaches = results.fit.output.approaches
+    corridor = results.fit.segments["corridor_id"].to_numpy()[approaches.segment]
+    street = pd.factorize(approaches.intersection * len(results.fit.segments) + corridor)[0]
     longest_m = -group_min(street, -approaches.metres)
     radius_m = results.settings.network.intersection_feet * METRES_PER_FOOT
     return approaches.metres >= np.minimum(longest_m, radius_m - REACHED_M)

@@ -13,7 +13,7 @@ from ..schema.crash_attributes import DARK
 from ..schema.errors import InputError
 from ..schema.filters import BLANK, HIGHWAYS, SURFACE, TOPICS, Filter, Term, number_range
 from ..schema.formatting import listing
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.vocabulary import UNKNOWN
 
 # Given a heading of the source record, returns its text, indexed as the crashes. A crash may have
@@ -92,14 +92,14 @@ def _spelt_as(values: tuple[str, ...], present: list[str], cause: str) -> list[s
     return [text for value in values for text in spellings[value.casefold()]]
 
 
-def owners_of(results: Results) -> pd.Series:
+def owners_of(results: Fitted) -> pd.Series:
     """Return each segment's owner, or "unknown"."""
-    return results.segments["owner"].fillna(UNKNOWN)
+    return results.fit.segments["owner"].fillna(UNKNOWN)
 
 
-def match_segments(results: Results, chosen: Filter) -> np.ndarray:
+def match_segments(results: Fitted, chosen: Filter) -> np.ndarray:
     """Mark the segments of the filter's owners and kind of road."""
-    kept = np.ones(len(results.segments), bool)
+    kept = np.ones(len(results.fit.segments), bool)
     if chosen.owners:
         owners = owners_of(results)
         if (owners == UNKNOWN).all():
@@ -120,7 +120,7 @@ def no_such_column(heading: str, headings: list[str]) -> InputError:
     return InputError(f'Crashes have no attribute or column "{heading}".', remedy)
 
 
-def column_from_files(results: Results, heading: str, base: Path) -> pd.Series:
+def column_from_files(results: Fitted, heading: str, base: Path) -> pd.Series:
     """A `ReadColumn` for results that are in no study, which reads their crash files again."""
     sources, crashes = results.settings.inputs.crashes, results.crashes
     parts, headings = [], []

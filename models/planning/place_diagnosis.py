@@ -13,7 +13,7 @@ from ..diagnosis.naming import place_named
 from ..diagnosis.patterns import Pattern, screen
 from ..diagnosis.places import Place, PlaceKind, Places
 from ..diagnosis.traits import TRAIT_OF
-from ..schema.results import Results
+from ..schema.results import Fitted
 from .projects.cells import Cells
 from .suggestions import FOR_REVIEW, Suggestion, suggest
 
@@ -42,7 +42,7 @@ class Diagnosis:
 class Diagnoser:
     """Diagnoses places on one set of results. Each kind of place is screened once."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Fitted) -> None:
         self.places = Places(results)
         self._tests: dict[PlaceKind, pd.DataFrame] = {}
 
@@ -68,7 +68,7 @@ class Diagnoser:
         return Cells(self.places.results)
 
 
-def diagnose(results: Results, place: str) -> Diagnosis:
+def diagnose(results: Fitted, place: str) -> Diagnosis:
     """Diagnose the corridor or intersection with this name, such as "Main St and Oak Ave".
 
     Raises InputError, with the near matches, if the name is unknown or ambiguous.

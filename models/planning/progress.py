@@ -11,7 +11,7 @@ from scipy import stats
 from ..intake.crashes.statuses import FAR_AWAY, REPEATED
 from ..intake.streets.lines import OUTSIDE
 from ..schema.formatting import number, percent, year_span
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.strict import Strict
 from ..schema.vocabulary import FATAL_OR_SERIOUS, MODE_CRASHES, MODES, Mode, ModeOrAll
 
@@ -87,7 +87,7 @@ class Change:
         }[self.direction]
 
 
-def study_crashes(results: Results) -> pd.DataFrame:
+def study_crashes(results: Fitted) -> pd.DataFrame:
     """Return the crashes of the study's area and years, whether or not they are on the map.
 
     A year that is badly located must not look like a safer one.
@@ -97,7 +97,7 @@ def study_crashes(results: Results) -> pd.DataFrame:
     return pd.DataFrame(crashes[~elsewhere & crashes["year"].isin(results.exposure)])
 
 
-def yearly_counts(results: Results) -> list[YearCount]:
+def yearly_counts(results: Fitted) -> list[YearCount]:
     """Count the fatal and serious crashes of each year of a study."""
     crashes = study_crashes(results)
     serious = crashes[crashes["severity"].isin(FATAL_OR_SERIOUS)]

@@ -4,67 +4,74 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ..network.stretch_names import name_stretches
 from ..risk.costs import cost_per, present_value
 from ..risk.estimate import Estimate
 from ..risk.totals import Model, group_totals, mode_weights, model_output, segment_scores
-from ..schema.array_tools import ratio, tally
+from ..schema.array_tools import distinct, ratio, tally
+from ..schema.columns import Columns
+from ..schema.dictionary import fit_layer
 from ..schema.model_output import SystemicOutput
 from ..schema.named_array import NamedArray
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.settings import CostSettings
 from ..schema.vocabulary import FATAL_OR_SERIOUS, Method, ModeOrAll, modes_of
 from .reasons import explain
-from .stretch_names import CORRIDOR_IDENTITY, name_stretches
 
 # A stub is ranked as if it were this long, or one crash on fifty feet would top every list.
 SHORTEST_RANKED_MILES = 0.25
 USUAL_TOP_SHARE = 0.1
 
 
-def top_share(results: Results) -> float:
+def top_share(results: Fitted) -> float:
     """Return the share of miles, or of intersections, that makes up the top group."""
     hin = results.settings.hin
     return hin.share if hin.target == "miles" else USUAL_TOP_SHARE
 
 
 def rank_corridors(
-    results: Results, mode: ModeOrAll = "all", method: Method = "systemic"
+    results: Fitted, mode: ModeOrAll = "all", method: Method = "systemic"
 ) -> gpd.GeoDataFrame:
     """Return the corridors, highest expected cost a mile (or window score) first.
 
     Highways and ramps follow the surface streets, unless a filter says which roads to rank.
     """
-    shown = np.unique(results.segments["corridor_id"].to_numpy()[results.within])
-    return by_rank(score_corridors(results, mode, method).iloc[shown])
+    return by_rank(score_corridors(results, mode, method).frame().iloc[corridors_within(results)])
 
 
-def score_corridors(results: Results, mode: ModeOrAll, method: Method) -> gpd.GeoDataFrame:
+def corridors_within(results: Fitted) -> np.ndarray:
+    """Return the ids of the corridors of which the filter keeps any part."""
+    return distinct(results.fit.segments["corridor_id"].to_numpy()[results.within])
+
+
+def score_corridors(results: Fitted, mode: ModeOrAll, method: Method) -> Columns:
     """Return every corridor in order of id. One that a filter cuts is only the part kept."""
     sites = counted_segments(results)
-    corridor = results.segments["corridor_id"].to_numpy()[sites]
+    corridor = results.fit.segments["corridor_id"].to_numpy()[sites]
     table = score_stretches(results, sites, corridor, mode, method, whole_corridors=True)
-    # A new fit has not named its corridors yet.
-    if results.within.all() and len(results.corridors):
-        return results.corridors[list(CORRIDOR_IDENTITY)].join(table)
-    return name_stretches(results.segments, sites, corridor).join(table)
+    if results.within.all():
+        return results.fit.corridors.with_columns(table)
+    return fit_layer(
+        "corridors", name_stretches(results.fit.segments, sites, corridor)
+    ).with_columns(table)
 
 
-def counted_segments(results: Results) -> np.ndarray:
+def counted_segments(results: Fitted) -> np.ndarray:
     """Return the ids of the segments that stand for their corridors, some for every corridor."""
-    corridor, within = results.segments["corridor_id"].to_numpy(), results.within
+    corridor, within = results.fit.segments["corridor_id"].to_numpy(), results.within
     return np.flatnonzero(within | (np.bincount(corridor, within) == 0)[corridor])
 
 
-def ranked_apart(results: Results) -> np.ndarray:
+def ranked_apart(results: Fitted) -> np.ndarray:
     """Mark the segments that are ranked after the surface streets: highways and their ramps."""
     together = results.subset is not None and results.subset.filter.roads is not None
     if together or results.highways[results.within].all():
-        return np.zeros(len(results.segments), bool)
+        return np.zeros(len(results.fit.segments), bool)
     return results.highways
 
 
 def describe_segments(
-    results: Results, segment_ids: np.ndarray, mode: ModeOrAll = "all", method: Method = "systemic"
+    results: Fitted, segment_ids: np.ndarray, mode: ModeOrAll = "all", method: Method = "systemic"
 ) -> gpd.GeoDataFrame:
     """Return one row for any choice of segments. Its rank is among all single segments."""
     sites = np.unique(np.asarray(segment_ids, dtype=int))
@@ -74,7 +81,7 @@ def describe_segments(
 
 
 def describe_stretches(
-    results: Results,
+    results: Fitted,
     sites: np.ndarray,
     group: np.ndarray,
     mode: ModeOrAll,
@@ -84,25 +91,24 @@ def describe_stretches(
 ) -> gpd.GeoDataFrame:
     """Name and score groups of segments. Both arrays ascend, and rows follow `group`."""
     table = score_stretches(results, sites, group, mode, method, share=share)
-    return name_stretches(results.segments, sites, group).join(table)
+    return name_stretches(results.fit.segments, sites, group).join(table)
 
 
-def rank_intersections(results: Results, mode: ModeOrAll = "all") -> gpd.GeoDataFrame:
+def rank_intersections(results: Fitted, mode: ModeOrAll = "all") -> gpd.GeoDataFrame:
     """Return the intersections, highest expected cost first, by the systemic model."""
-    table = score_intersections(results, mode)
+    table = score_intersections(results, mode).frame()
     return by_rank(table if results.subset is None else table[results.subset.intersections])
 
 
-def score_intersections(results: Results, mode: ModeOrAll) -> gpd.GeoDataFrame:
+def score_intersections(results: Fitted, mode: ModeOrAll) -> Columns:
     """Return every intersection in order of id."""
-    sites = np.arange(len(results.intersections))
+    sites = np.arange(len(results.fit.intersections))
     kept = np.ones(len(sites), bool) if results.subset is None else results.subset.intersections
     table, cost = _measures(results, sites, sites, mode, "intersection")
     cost = cost.for_ranking()
     chance = cost.chance_above(cost.cutoff(kept.astype(float), top_share(results)))
     table = _ranked(table, cost.mean, chance, kept.astype(float), top_share(results), after=~kept)
-    identity = ["intersection_id", "place", "functional_class", "owner", "legs", "geometry"]
-    return results.intersections[identity].join(table)
+    return results.fit.intersections.with_columns(table)
 
 
 def by_rank(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -110,7 +116,7 @@ def by_rank(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 
 def score_stretches(
-    results: Results,
+    results: Fitted,
     sites: np.ndarray,
     group: np.ndarray,
     mode: ModeOrAll,
@@ -121,13 +127,13 @@ def score_stretches(
 ) -> pd.DataFrame:
     """Return the ranked columns. Corridors vie with each other, other stretches with segments."""
     share = top_share(results) if share is None else share
-    miles = results.segments["miles"].to_numpy()
+    miles = results.fit.segments["miles"].to_numpy()
     table, cost = _measures(results, sites, group, mode, method)
     length = np.bincount(group, miles[sites])
     ranked_miles, own_share = length, np.ones(len(length))
     if whole_corridors:
         # A junction's crashes rank the intersection, and not the stub that ends there.
-        junction_share = results.segments["junction_share"].fillna(0).to_numpy()
+        junction_share = results.fit.segments["junction_share"].fillna(0).to_numpy()
         own_share -= ratio(np.bincount(group, (junction_share * miles)[sites]), length)
         ranked_miles = np.maximum(length, SHORTEST_RANKED_MILES) / own_share
     rate = cost.over(ranked_miles)
@@ -156,16 +162,18 @@ def score_stretches(
 
 
 def _measures(
-    results: Results, sites: np.ndarray, group: np.ndarray, mode: ModeOrAll, model: Model
+    results: Fitted, sites: np.ndarray, group: np.ndarray, mode: ModeOrAll, model: Model
 ) -> tuple[pd.DataFrame, Estimate]:
-    costs, output = results.settings.costs, results.output
+    costs, output = results.settings.costs, results.fit.output
     at_junctions = model == "intersection"
-    recorded = output.intersection_observed if at_junctions else output.observed
+    recorded = output.intersection_observed if at_junctions else results.fit.recorded
     by_site = recorded.of(mode).per("site", "severity")
     member = tally(group, sites, 1, (group.max(initial=-1) + 1, len(by_site)))
     observed = NamedArray(("site", "severity"), member @ by_site)
     yearly = (
-        recorded / results.years if model == "window" else model_output(results, model).expected
+        output.observed / results.years
+        if model == "window"
+        else model_output(results, model).expected
     )
     crashes = group_totals(results, sites, group, mode_weights(mode), model)
     prices = mode_weights(mode, costs.per_crash.ordered())

@@ -126,7 +126,9 @@ def _where(places: Places, place: Place, candidate: Candidate) -> str:
         return places.name(place)
     if candidate.intersection is not None:
         return places.name(Place("intersection", candidate.intersection))
-    length = size_text("streets", places.results.segments["miles"].iloc[candidate.segments].sum())
+    length = size_text(
+        "streets", places.results.fit.segments["miles"].iloc[candidate.segments].sum()
+    )
     return f"{length} of {places.name(places.around(int(candidate.segments[0])))}"
 
 

@@ -10,9 +10,10 @@ from scipy import optimize, special
 from ..risk.costs import cost_per, present_value
 from ..risk.severity.breaks import coding_breaks
 from ..risk.totals import segment_scores
+from ..schema.area_shares import totals_by_area
 from ..schema.cautions import sentences, shown_to
 from ..schema.formatting import dollars, listing, percent
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.vocabulary import (
     CLASSES,
     FATAL_OR_SERIOUS,
@@ -41,13 +42,13 @@ _FEWEST_YEARS, _FEWEST_CRASHES = 3, 10
 _STEEPEST = 3.0
 
 
-def cost_model(results: Results) -> Method:
+def cost_model(results: Fitted) -> Method:
     """Return the model that prices the study: its network's, since windows predict nothing."""
     method = results.settings.hin.method
     return method if method in MODELS else "systemic"
 
 
-def cost_sentence(results: Results, mode: ModeOrAll, method: Method) -> str:
+def cost_sentence(results: Fitted, mode: ModeOrAll, method: Method) -> str:
     """State the cost of doing nothing."""
     total = segment_costs(results, mode, method).sum()
     years = results.settings.costs.horizon_years
@@ -59,7 +60,7 @@ def cost_sentence(results: Results, mode: ModeOrAll, method: Method) -> str:
     )
 
 
-def cost_cautions(results: Results, mode: ModeOrAll, method: Method) -> list[str]:
+def cost_cautions(results: Fitted, mode: ModeOrAll, method: Method) -> list[str]:
     """Say what a cost leaves out, why it is far from the record's, and if the coding changed."""
     of_prices = [doubt] if (doubt := results.settings.costs.doubt) else []
     if results.subset is not None:
@@ -75,7 +76,7 @@ def cost_cautions(results: Results, mode: ModeOrAll, method: Method) -> list[str
     return [*of_prices, *cautions, *_unlike_the_record(results, mode, method), *recoded]
 
 
-def _unlike_the_record(results: Results, mode: ModeOrAll, method: Method) -> list[str]:
+def _unlike_the_record(results: Fitted, mode: ModeOrAll, method: Method) -> list[str]:
     prices = results.settings.costs
     recorded = cost_per("site", results.observed(mode), prices).sum() / results.years
     systemic = cost_per("site", results.expected(mode), prices).sum()
@@ -97,7 +98,7 @@ def horizon(years: int) -> str:
     return "the next year" if years == 1 else f"the next {years} years"
 
 
-def crashes_by_year(results: Results, mode: ModeOrAll) -> pd.DataFrame:
+def crashes_by_year(results: Fitted, mode: ModeOrAll) -> pd.DataFrame:
     """Return recorded crashes: a row for each year of the study, a column a severity."""
     crashes = results.crashes
     wanted = (crashes["status"] == USED) & crashes["mode"].isin(modes_of(mode))
@@ -107,12 +108,12 @@ def crashes_by_year(results: Results, mode: ModeOrAll) -> pd.DataFrame:
     return counts.astype(int).rename_axis(index="year", columns=None)
 
 
-def kind_of_street(results: Results) -> Grouping:
+def kind_of_street(results: Fitted) -> Grouping:
     """Compare streets by class, or by their risk where all are of one class or none."""
-    return "class" if results.segments["functional_class"].nunique() > 1 else "band"
+    return "class" if results.fit.segments["functional_class"].nunique() > 1 else "band"
 
 
-def crashes_by_kind(results: Results, mode: ModeOrAll, by: Grouping = "class") -> pd.DataFrame:
+def crashes_by_kind(results: Fitted, mode: ModeOrAll, by: Grouping = "class") -> pd.DataFrame:
     """Return recorded crashes: a row for each class or band, a column a severity."""
     return _by_kind(
         results,
@@ -122,34 +123,35 @@ def crashes_by_kind(results: Results, mode: ModeOrAll, by: Grouping = "class") -
     )
 
 
-def year_labels(results: Results) -> list[str]:
+def year_labels(results: Fitted) -> list[str]:
     """Return each year, starred where the record covers only part of it."""
     return [
         f"{year}*" if share < 1 else str(year) for year, share in sorted(results.exposure.items())
     ]
 
 
-def costs_by_mode(results: Results, mode: ModeOrAll, method: Method) -> pd.DataFrame:
+def costs_by_mode(results: Fitted, mode: ModeOrAll, method: Method) -> pd.DataFrame:
     """Return `segment_costs` summed for each mode that `mode` stands for."""
     return pd.DataFrame({m: segment_costs(results, m, method).sum() for m in modes_of(mode)}).T
 
 
-def costs_by(results: Results, by: Grouping, mode: ModeOrAll, method: Method) -> pd.DataFrame:
+def costs_by(results: Fitted, by: Grouping, mode: ModeOrAll, method: Method) -> pd.DataFrame:
     """Return `segment_costs` summed by group, with a `name` and a `cost_share`.
 
-    Classes and bands come highest first; corridors and zones, costliest first. Every segment is in
-    one group, so each table sums to the same total.
+    Classes and bands come highest first; corridors and zones, costliest first. A street on the
+    border of two zones is shared between them, and each table sums to the same total.
     """
-    costs, segments = segment_costs(results, mode, method), results.segments
+    costs, segments = segment_costs(results, mode, method), results.fit.segments
     if by in BY_KIND:
         table = _by_kind(results, mode, by, costs)
         names = table.index.to_series()
     elif by == "corridor":
         table = costs.groupby(segments["corridor_id"].to_numpy()).sum()
-        names = results.corridors.set_index("corridor_id")["place"]
+        names = results.fit.corridors["place"]
     else:
-        table = costs.groupby(segments["zone_id"].to_numpy(), dropna=False).sum()
-        names = results.zones.drop_duplicates("zone_id").set_index("zone_id")["zone_name"]
+        table = totals_by_area(costs, results.fit.zone_shares)
+        table = table.groupby(np.array([*results.fit.zones["zone_id"], None]), dropna=False).sum()
+        names = results.fit.zones.drop_duplicates("zone_id").set_index("zone_id")["zone_name"]
     table = table[table["miles"] > 0].copy()
     table.insert(0, "name", names.reindex(table.index).fillna(NO_ZONE).to_numpy())
     table["cost_share"] = table["annual_cost"] / table["annual_cost"].sum()
@@ -158,7 +160,7 @@ def costs_by(results: Results, by: Grouping, mode: ModeOrAll, method: Method) ->
     return table.sort_values("annual_cost", ascending=False, kind="stable")
 
 
-def segment_costs(results: Results, mode: ModeOrAll, method: Method) -> pd.DataFrame:
+def segment_costs(results: Fitted, mode: ModeOrAll, method: Method) -> pd.DataFrame:
     """Return each segment's record and expectation. `observed` is the whole record's count."""
     prices = results.settings.costs
     observed, expected = results.observed(mode), results.expected(mode, method)
@@ -179,9 +181,9 @@ def segment_costs(results: Results, mode: ModeOrAll, method: Method) -> pd.DataF
     )
 
 
-def _by_kind(results: Results, mode: ModeOrAll, by: Grouping, values: pd.DataFrame) -> pd.DataFrame:
+def _by_kind(results: Fitted, mode: ModeOrAll, by: Grouping, values: pd.DataFrame) -> pd.DataFrame:
     """Sum segments' values by class, or by band of the systemic model's cost a mile."""
-    kinds, order = results.segments["functional_class"].to_numpy(), list(CLASSES)
+    kinds, order = results.fit.segments["functional_class"].to_numpy(), list(CLASSES)
     if by == "band":
         miles, order = results.miles_within, list(BANDS)
         ranked = np.argsort(-segment_scores(results, mode), kind="stable")
@@ -227,7 +229,7 @@ def yearly_trend(counts: pd.Series, exposure: pd.Series) -> Trend | None:
     return Trend(*(float(np.expm1(slope + side * margin)) for side in (0, -1, 1)))
 
 
-def trend_sentence(results: Results, mode: ModeOrAll) -> str:
+def trend_sentence(results: Fitted, mode: ModeOrAll) -> str:
     """Say whether fatal and serious crashes rose or fell, and no more than the record shows."""
     counts = crashes_by_year(results, mode)[["K", "A"]].sum(axis=1)
     trend = yearly_trend(counts, pd.Series(results.exposure).loc[counts.index])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..schema import formatting
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.vocabulary import RISK_COLOURS, Method, ModeOrAll
 from .totals import segment_scores
 
@@ -27,7 +27,7 @@ class RiskClasses:
     top_share: dict[int, float]
 
 
-def risk_classes(results: Results, mode: ModeOrAll, method: Method) -> RiskClasses:
+def risk_classes(results: Fitted, mode: ModeOrAll, method: Method) -> RiskClasses:
     """Sort the segments into colour classes by their score."""
     scores, miles = segment_scores(results, mode, method), results.miles_within
     if method == "window":

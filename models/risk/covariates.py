@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from ..network.build import Network
 from ..schema.array_tools import ratio
 from ..schema.named_array import NamedArray
-from ..schema.vocabulary import CLASSES, Mode
+from ..schema.vocabulary import CLASSES, ON_FOOT_OR_CYCLE, Mode
 from .surroundings import Surroundings
 
 # Reasons that several covariates share. Each ends the sentence "Risk is raised by ...".
@@ -138,8 +138,8 @@ def history_covariates(
     """
     own, own_beside = observed.of(mode).per("site"), beside.of(mode).per("site")
     others = observed.per("site") - own
-    on_foot_or_bike = observed.of("ped").per("site") + observed.of("bike").per("site")
-    if mode != "mv":
+    on_foot_or_bike = observed.of_modes(ON_FOOT_OR_CYCLE).per("site")
+    if mode in ON_FOOT_OR_CYCLE:
         on_foot_or_bike -= own
 
     def excess(crashes: np.ndarray, gather: Gather, basis: np.ndarray = share) -> np.ndarray:

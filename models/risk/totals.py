@@ -13,7 +13,7 @@ import pandas as pd
 from ..schema.array_tools import best_rows, ratio
 from ..schema.model_output import NetworkOutput, SystemicOutput
 from ..schema.named_array import BY_SEVERITY, NamedArray
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.vocabulary import MODES, SEVERITIES, Method, Mode, ModeOrAll, Severity, modes_of
 from .costs import cost_per
 from .estimate import Estimate
@@ -22,17 +22,17 @@ from .severity.shares import PRIOR_CRASHES
 Model = Method | Literal["intersection"]
 
 
-def segment_scores(results: Results, mode: ModeOrAll, method: Method = "systemic") -> np.ndarray:
+def segment_scores(results: Fitted, mode: ModeOrAll, method: Method = "systemic") -> np.ndarray:
     """Return what ranks segments: expected cost a mile a year, or the window score."""
     if method == "window":
-        return results.output.window_score[mode]
+        return results.fit.output.window_score[mode]
     cost = cost_per("site", results.expected(mode, method), results.settings.costs)
-    return cost / results.segments["miles"].to_numpy()
+    return cost / results.fit.segments["miles"].to_numpy()
 
 
-def model_output(results: Results, model: Model) -> SystemicOutput | NetworkOutput:
+def model_output(results: Fitted, model: Model) -> SystemicOutput | NetworkOutput:
     """Return a model's output. Windows have none."""
-    output = results.output
+    output = results.fit.output
     models = {
         "systemic": output.systemic,
         "network": output.network,
@@ -41,13 +41,13 @@ def model_output(results: Results, model: Model) -> SystemicOutput | NetworkOutp
     return models[model]
 
 
-def intersection_parts(results: Results) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def intersection_parts(results: Fitted) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Say how much of each segment's expected crashes lies at each intersection.
 
     Returns pairs of intersection and segment ids, and the segment's share by mode, pair and
     severity.
     """
-    approaches = results.output.approaches
+    approaches = results.fit.output.approaches
     shares = [
         np.column_stack([share_at_intersections(results, mode, s) for s in SEVERITIES])
         for mode in MODES
@@ -55,15 +55,15 @@ def intersection_parts(results: Results) -> tuple[np.ndarray, np.ndarray, np.nda
     return approaches.intersection, approaches.segment, np.array(shares)
 
 
-def share_at_intersections(results: Results, mode: Mode, severity: Severity) -> np.ndarray:
+def share_at_intersections(results: Fitted, mode: Mode, severity: Severity) -> np.ndarray:
     """Return, for each approach, the share of its segment's crashes that lies at its intersection.
 
     An intersection's crashes are spread over its approaches by their risk. The two are modelled
     apart, so a segment's shares are scaled down if they come to more than all of it.
     """
-    output = results.output
+    output = results.fit.output
     at, segment = output.approaches.intersection, output.approaches.segment
-    portion = output.approaches.metres / results.segments["miles"].to_numpy()[segment]
+    portion = output.approaches.metres / results.fit.segments["miles"].to_numpy()[segment]
     expected = results.expected(mode).only([severity]).per("site")
     at_intersections = output.intersection.expected.of(mode).only([severity]).per("site")
     in_reach = np.bincount(at, expected[segment] * portion, len(at_intersections))
@@ -79,12 +79,12 @@ def mode_weights(mode: ModeOrAll, by_severity: list[float] | None = None) -> Nam
 
 
 def group_totals(
-    results: Results, sites: np.ndarray, group: np.ndarray, weights: NamedArray, model: Model
+    results: Fitted, sites: np.ndarray, group: np.ndarray, weights: NamedArray, model: Model
 ) -> Estimate:
     """Return each group's weighted crashes a year. `weights` has all `sites`, or one for all."""
     size = group.max(initial=-1) + 1
     at_junctions = model == "intersection"
-    corridor = sites if at_junctions else results.segments["corridor_id"].to_numpy()[sites]
+    corridor = sites if at_junctions else results.fit.segments["corridor_id"].to_numpy()[sites]
     block = pd.factorize(group * (corridor.max(initial=0) + 1) + corridor)[0]
     owner = group[best_rows(block)]
     mean, variance, shared = np.zeros(size), np.zeros(size), np.zeros(len(owner))
@@ -143,7 +143,7 @@ def _severity_variance(
 
 
 def cost_per_crash(
-    results: Results,
+    results: Fitted,
     ids: np.ndarray,
     mode: ModeOrAll = "all",
     severities: Sequence[Severity] = SEVERITIES,
@@ -155,7 +155,9 @@ def cost_per_crash(
 
     Sites count by their expected crashes. Returns None where no such crash is expected.
     """
-    fit = results.output.intersection if model == "intersection" else results.output.systemic
+    fit = (
+        results.fit.output.intersection if model == "intersection" else results.fit.output.systemic
+    )
     sites = np.unique(np.asarray(ids, dtype=int))
     counted = np.isin(SEVERITIES, severities)
     expected: dict[Mode, np.ndarray] = {
@@ -168,7 +170,7 @@ def cost_per_crash(
     prices = np.array(results.settings.costs.per_crash.ordered())
     mean = float(mix @ prices / mix.sum())
     corridor = (
-        sites if model == "intersection" else results.segments["corridor_id"].to_numpy()[sites]
+        sites if model == "intersection" else results.fit.segments["corridor_id"].to_numpy()[sites]
     )
     block = pd.factorize(corridor)[0]
     variance = np.zeros(1)
@@ -186,7 +188,7 @@ def cost_per_crash(
 
 
 def weighted_total(
-    results: Results,
+    results: Fitted,
     segment_ids: np.ndarray,
     weights: NamedArray,
     *,
@@ -203,7 +205,7 @@ def weighted_total(
 
 
 def intersection_total(
-    results: Results, ids: np.ndarray, weights: NamedArray, level: float = 0.9
+    results: Fitted, ids: np.ndarray, weights: NamedArray, level: float = 0.9
 ) -> tuple[float, float, float]:
     """As `weighted_total`, for intersections. Their crashes are on segments too: never add both."""
     return weighted_total(results, ids, weights, method="intersection", level=level)

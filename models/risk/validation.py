@@ -4,7 +4,7 @@ import numpy as np
 
 from ..schema.array_tools import ratio
 from ..schema.formatting import count, listing, percent
-from ..schema.results import Results
+from ..schema.results import Fitted
 from ..schema.summary import Comparison
 from ..schema.vocabulary import METHOD_LABELS, Method, ModeOrAll, Ranking
 
@@ -15,9 +15,9 @@ RESAMPLES = 400
 FEWEST_CRASHES = 30
 
 
-def plain_count(results: Results, mode: ModeOrAll) -> np.ndarray:
+def plain_count(results: Fitted, mode: ModeOrAll) -> np.ndarray:
     """Return each segment's recorded crashes a mile: the ranking that a model has to beat."""
-    return results.observed(mode).per("site") / results.segments["miles"].to_numpy()
+    return results.observed(mode).per("site") / results.fit.segments["miles"].to_numpy()
 
 
 def ranked_levels(scores: np.ndarray, miles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -96,4 +96,5 @@ def ratio(top: np.ndarray | float, bottom: np.ndarray | float) -> np.ndarray:
 
 def class_ranks(classes: pd.Series) -> np.ndarray:
     """Return each functional class's position in CLASSES."""
-    return pd.Index(CLASSES).get_indexer(pd.Index(classes))
+    codes, names = pd.factorize(classes, use_na_sentinel=False)
+    return pd.Index(CLASSES).get_indexer(pd.Index(names))[codes]

@@ -7,6 +7,7 @@ from typing import Literal, TypeVar
 import geopandas as gpd
 import pandas as pd
 
+from .columns import Columns
 from .crash_attributes import ATTRIBUTES, CrashAttribute
 from .vocabulary import METHOD_LABELS, MODE_CRASHES, MODELS, MODES, UNKNOWN
 
@@ -36,15 +37,7 @@ def as_declared(table: Table, columns: Sequence[Column]) -> Table:
     """Return just these columns and the geometry, in their declared order and types."""
     absent = {c.name: c.default for c in columns if c.optional and c.name not in table}
     table = table.assign(**absent)[[*(column.name for column in columns), "geometry"]]
-    # A packed layer's categories stand for text.
-    is_packed = not isinstance(table, gpd.GeoDataFrame)
-    kept = list(table.select_dtypes("category")) if is_packed else []
-    changed = [c for c in columns if table[c.name].dtype != c.type and c.name not in kept]
-    # A viewer's copy of a study has no `row`.
-    changed = [
-        replace(c, type="Int64") if c.type == "int64" and table[c.name].hasnans else c
-        for c in changed
-    ]
+    changed = [c for c in columns if table[c.name].dtype != c.type]
     return table.assign(**{c.name: table[c.name].astype(c.type) for c in changed})
 
 
@@ -229,6 +222,17 @@ LAYERS: dict[str, tuple[Column, ...]] = {
         ),
     ),
 }
+# The row of the street file that holds a crash.
+HOME_LINE = "line"
+_WORKED_OUT = {column.name for column in (*_RANKED, *_scored())} | {"in_hin"}
+# What a run keeps of each layer. The other columns are worked out from the models' output.
+FIT_COLUMNS: dict[str, tuple[str, ...]] = {
+    "segments": tuple(c.name for c in LAYERS["segments"] if c.name not in _WORKED_OUT),
+    "corridors": tuple(c.name for c in LAYERS["corridors"] if c.name not in _WORKED_OUT),
+    "intersections": ("intersection_id", "place", "functional_class", "owner", "legs"),
+    "streets": ("street_id", "name", "functional_class", "owner", "status"),
+    "crashes": (*(c.name for c in LAYERS["crashes"]), HOME_LINE),
+}
 # Each layer's geometry type in results.gpkg.
 GEOMETRY_TYPES = {
     "segments": "MultiLineString",
@@ -240,3 +244,54 @@ GEOMETRY_TYPES = {
     "stops": "Point",
     "routes": "Unknown",
 }
+
+_WITHIN_A_WALK = (
+    Column("status", "status", '"used", or the reason that the row is not ranked', "str"),
+    Column("rank", "rank", "Rank by annual_cost; 1 is highest, and ties share a rank", "Int64"),
+    Column("street_miles", "miles", "Miles of street within the walk, each counted once"),
+    Column("observed", "observed", "Recorded pedestrian crashes within the walk", "Int64"),
+    Column(
+        "observed_ka",
+        "obs_ka",
+        "Recorded fatal and serious pedestrian crashes within the walk",
+        "Int64",
+    ),
+    Column("expected", "expected", "Expected pedestrian crashes a year within the walk"),
+    Column("expected_ka", "exp_ka", "Expected fatal and serious pedestrian crashes a year"),
+    Column("annual_cost", "year_cost", "Expected cost of those crashes, $ a year"),
+    Column("present_cost", "pv_cost", "Discounted cost of doing nothing over the horizon, $"),
+    Column("cost_per_mile", "mile_cost", "annual_cost over street_miles, $ a mile a year"),
+    Column("riders", "riders", "Ridership, in the units of the file that gave it"),
+    Column("rider_rank", "rider_rank", "Rank by riders times cost_per_mile; 1 is highest", "Int64"),
+)
+
+TRANSIT_LAYERS: dict[str, tuple[Column, ...]] = {
+    "stops": (
+        Column("stop_id", "stop_id", "The id in the stops file, or else the row number", "str"),
+        Column("stop_name", "stop_name", "The stop's name", "str"),
+        Column("routes", "routes", "The routes that stop there", "str"),
+        *_WITHIN_A_WALK,
+        Column(
+            "leads_area",
+            "leads_area",
+            "True for the top stop of each area; no two of these share a street",
+            "bool",
+        ),
+    ),
+    "routes": (
+        Column("route_id", "route_id", "The id in the routes file, or else the row number", "str"),
+        Column("route_name", "route_name", "The route's number and name", "str"),
+        Column(
+            "stops",
+            "stops",
+            "Its ranked stops; with none, walks start anywhere on its line",
+            "int64",
+        ),
+        *_WITHIN_A_WALK,
+    ),
+}
+
+
+def fit_layer(name: str, layer: gpd.GeoDataFrame) -> Columns:
+    """Return what a run keeps of a layer, in the declared types."""
+    return Columns.of(as_declared(layer, [c for c in LAYERS[name] if c.name in FIT_COLUMNS[name]]))

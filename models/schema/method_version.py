@@ -1,4 +1,4 @@
 """The version of the analysis methods, which every run records."""
 
 # Raise this in any release whose results differ for the same files and settings.
-METHOD_VERSION = 3
+METHOD_VERSION = 4

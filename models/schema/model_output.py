@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .array_tools import ratio
 from .named_array import NamedArray
-from .vocabulary import ModeOrAll
+from .vocabulary import Mode, ModeOrAll
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,10 @@ class NetworkOutput:
     high: NamedArray
     shared_cv: NamedArray
 
+    def scale(self, mode: Mode) -> float:
+        """Return what turns `unscaled` into `expected`."""
+        return float(ratio(self.expected.of(mode).total(), self.unscaled.of(mode).total()))
+
 
 @dataclass(frozen=True, eq=False)
 class Approaches:
@@ -60,7 +65,8 @@ class Approaches:
 class ModelOutput:
     """Sites are segments, except where a name says intersection."""
 
-    # Crashes in the whole record, by mode, site and severity.
+    # Crashes in the whole record, by mode, site and severity, as the models count them: one that
+    # lies between two streets is shared. Counts that are reported come from `Fit.recorded`.
     observed: NamedArray
     intersection_observed: NamedArray
     window_score: dict[ModeOrAll, np.ndarray]

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from .vocabulary import MODES, SEVERITIES, ModeOrAll, Severity
+from .vocabulary import MODES, SEVERITIES, Mode, ModeOrAll, Severity
 
 # A site is a segment or an intersection, by id.
 Axis = Literal["mode", "site", "severity", "reason"]
@@ -40,6 +40,11 @@ class NamedArray:
             return self.sum("mode")
         index = (slice(None),) * self._position("mode") + (_place("mode", mode),)
         return NamedArray(self._without("mode"), self._values[index])
+
+    def of_modes(self, modes: Sequence[Mode]) -> NamedArray:
+        """Return the sum of some modes, without the mode axis."""
+        values = np.sum([self.of(mode)._values for mode in modes], axis=0)
+        return NamedArray(self._without("mode"), values)
 
     def at(self, sites: np.ndarray | Sequence[int]) -> NamedArray:
         """Return some sites' values, in the order of their ids in `sites`."""

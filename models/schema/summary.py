@@ -81,7 +81,9 @@ class TransitSummary(Cautioned):
     cost_share: float
 
 
-class Summary(Cautioned):
+class RunFacts(Cautioned):
+    """What a run found out that no price or network changes."""
+
     crashes: RowAccount
     streets: RowAccount
     missing_roads: NotRequired[list[MissingRoad]]
@@ -91,17 +93,20 @@ class Summary(Cautioned):
     runner: Runner
     # How each mode's systemic model was fitted.
     fits: dict[Mode, str]
-    totals: dict[Mode, ModeTotals]
-    hin: HinSummary
     transit: NotRequired[TransitSummary]
     seconds: NotRequired[dict[str, float]]
+
+
+class Summary(RunFacts):
+    totals: dict[Mode, ModeTotals]
+    hin: HinSummary
     # In summary.json only.
     settings: NotRequired[dict[str, object]]
 
 
-def with_cautions(summary: Summary, cautions: Sequence[Caution]) -> Summary:
-    """Return a summary that has these cautions after its own."""
-    return {**summary, **cautioned([*cautions_in(summary), *cautions])}
+def with_cautions(facts: RunFacts, cautions: Sequence[Caution]) -> RunFacts:
+    """Return facts that have these cautions after their own."""
+    return {**facts, **cautioned([*cautions_in(facts), *cautions])}
 
 
 class CaptureCurve(TypedDict):

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from enum import Enum
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Mode = Literal["ped", "bike", "mv"]
-ModeOrAll = Literal["all", "ped", "bike", "mv"]
+ModeOrAll = Literal["all", Mode]
 Severity = Literal["K", "A", "B", "C", "O"]
 Method = Literal["systemic", "network", "window"]
 # A validation also ranks by a plain count of crashes, as a baseline for the methods.
@@ -15,8 +15,32 @@ Runner = Literal["auto", "cmdstan", "stanli"]
 # Told the stage in plain words, and the share of the whole job that is done.
 Progress = Callable[[str, float], None]
 
-# Most vulnerable first, worst first, and highest first.
-MODES: tuple[Mode, ...] = ("ped", "bike", "mv")
+
+class _ModeFacts(NamedTuple):
+    label: str
+    crashes: str
+    colour: str
+    # For people on foot or cycle: the type of crash that all of theirs have.
+    crash_type: str | None = None
+
+
+# The most vulnerable come first. A stored run names its modes, so one may be added at any place.
+_MODES: dict[Mode, _ModeFacts] = {
+    "ped": _ModeFacts("Walking", "pedestrian crashes", "#d55e00", crash_type="pedestrian"),
+    "bike": _ModeFacts("Cycling", "bicycle crashes", "#009e73", crash_type="bicycle"),
+    "mv": _ModeFacts("Driving", "motor vehicle crashes", "#0072b2"),
+}
+_WITH_ALL = {"all": _ModeFacts("All modes", "crashes", "#3d4554"), **_MODES}
+
+MODES = tuple(_MODES)
+MODE_LABELS: dict[str, str] = {mode: facts.label for mode, facts in _WITH_ALL.items()}
+MODE_CRASHES: dict[str, str] = {mode: facts.crashes for mode, facts in _WITH_ALL.items()}
+MODE_COLOURS: dict[str, str] = {mode: facts.colour for mode, facts in _WITH_ALL.items()}
+TYPE_OF_MODE: dict[Mode, str] = {m: f.crash_type for m, f in _MODES.items() if f.crash_type}
+MODE_OF_TYPE: dict[str, Mode] = {crash_type: mode for mode, crash_type in TYPE_OF_MODE.items()}
+ON_FOOT_OR_CYCLE: tuple[Mode, ...] = tuple(MODE_OF_TYPE.values())
+
+# Worst first, and highest first.
 SEVERITIES: tuple[Severity, ...] = ("K", "A", "B", "C", "O")
 FATAL_OR_SERIOUS: tuple[Severity, ...] = ("K", "A")
 MODES_AND_ALL: tuple[ModeOrAll, ...] = (*MODES, "all")
@@ -39,13 +63,6 @@ USED = "used"
 METRES_PER_MILE = 1609.344
 METRES_PER_FOOT = 0.3048
 
-MODE_LABELS = {"all": "All modes", "ped": "Walking", "bike": "Cycling", "mv": "Driving"}
-MODE_CRASHES = {
-    "all": "crashes",
-    "ped": "pedestrian crashes",
-    "bike": "bicycle crashes",
-    "mv": "motor vehicle crashes",
-}
 SEVERITY_LABELS = {
     "K": "Fatal",
     "A": "Serious injury",
@@ -59,7 +76,6 @@ METHOD_LABELS = {
     "window": "Sliding windows",
 }
 RANKING_LABELS = {**METHOD_LABELS, "count": "Plain count"}
-MODE_COLOURS = {"all": "#3d4554", "ped": "#d55e00", "bike": "#009e73", "mv": "#0072b2"}
 SEVERITY_COLOURS = {"K": "#420a68", "A": "#bc3754", "B": "#f37819", "C": "#f2c14e", "O": "#a9b1bc"}
 # Lowest risk to highest. Lightness falls steadily, so the order holds for colour-blind readers.
 RISK_COLOURS = ("#f2c14e", "#f37819", "#cf4446", "#8a226a", "#320a5e")

@@ -171,7 +171,7 @@ def test_a_user_adds_and_removes_a_layer(page, site, tmp_path):
     page.reload()
     settle(page)
     expect(page.locator(".sr-map-legend")).to_contain_text("Schools")
-    assert len(map_layers(page, "map")[1]["styles"][0]["rows"]) == len(study.results().zones)
+    assert len(map_layers(page, "map")[1]["styles"][0]["rows"]) == len(study.results().fit.zones)
     page.mouse.move(*map_point(page, "map", *here))
     expect(page.locator(".sr-map-tip")).to_have_text(f"name: {HOSTILE}")
     page.get_by_role("button", name="Layers").click()

@@ -1,11 +1,11 @@
 """A small county whose crashes' attributes are set by hand."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from support.networks import MILE, analyzed, crash, street
+from support.outputs import with_crashes
 
 ROADS = ("Ash", "Birch", "Cedar", "Dogwood", "Elm", "Fir", "Gum", "Holly")
 EACH = 40
@@ -38,8 +38,7 @@ def _county():
 
 def county(**attributes):
     """Return the county's results. An attribute is one value, or a value for each crash."""
-    results = _county()
-    return replace(results, crashes=results.crashes.assign(**attributes))
+    return with_crashes(_county(), **attributes)
 
 
 def planted(value, otherwise, *, road="Ash", there=30, elsewhere=8):

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from streetrisk.models.analysis import analyze_data
+from streetrisk.models.analysis.whole import analyze_data
 from streetrisk.models.intake.study_data import StudyData
 from streetrisk.models.network.build import build_network
 from streetrisk.models.schema.inputs import Inputs

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from streetrisk.app.study.saved_projects import change_plan
-from streetrisk.models.analysis import analyze_data
+from streetrisk.models.analysis.whole import analyze_data
 from streetrisk.models.diagnosis.catalogue.countermeasure import Countermeasure
 from streetrisk.models.intake.study_data import StudyData
 from streetrisk.models.planning.projects.appraisal import Appraiser

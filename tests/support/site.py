@@ -25,7 +25,7 @@ class _Quiet(WSGIRequestHandler):
 
 def analysed_sample(inputs, out):
     """Analyse a small sample city whose Main Street has a name that looks like code."""
-    from streetrisk.models.analysis import analyze
+    from streetrisk.models.analysis.whole import analyze
 
     city = make_city(size=SAMPLE_SIZE)
     city.streets.loc[city.streets["name"] == "Main Street", "name"] = HOSTILE

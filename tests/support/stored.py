@@ -19,7 +19,7 @@ _tiny = []
 
 def tiny_run(tmp_path_factory):
     """Return the results of the smallest sample city, and the folder of its input files."""
-    from streetrisk.models.analysis import analyze
+    from streetrisk.models.analysis.whole import analyze
 
     if not _tiny:
         inputs = tmp_path_factory.mktemp("tiny-inputs")

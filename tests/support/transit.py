@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from streetrisk.models.schema.results import Results
+from streetrisk.models.planning.results import Results
+from streetrisk.models.schema.columns import Columns
+from streetrisk.models.schema.results import Fit
 from streetrisk.models.schema.settings import Settings
 from streetrisk.models.schema.vocabulary import METRES_PER_MILE, MODES, SEVERITIES
 from support.outputs import made_up_output
@@ -65,13 +67,26 @@ def street_results(crashes=(), *, classes=None, exposure=None):
     expected[2, :, 4] = 50
     prices = {"K": 9000, "A": 1000, "B": 100, "C": 10, "O": 1}
     costs = {"per_crash": prices, "discount_rate": 0.25, "horizon_years": 2}
+    corridors = gpd.GeoDataFrame(
+        {"corridor_id": [0, 1], "place": ["West St", "East St"]}, geometry=[None] * 2, crs=CRS
+    )
+    crashes = gpd.GeoDataFrame(table, geometry=[at(x) for x in table["blocks"]], crs=CRS)
+    fit = Fit(
+        segments=Columns.of(segments),
+        corridors=Columns.of(corridors),
+        crashes=Columns.of(crashes),
+        zones=gpd.GeoDataFrame(
+            {"zone_id": ["w"], "zone_name": ["Ward"]},
+            geometry=[shapely.box(*at(-1, -100).coords[0], *at(9).coords[0]).buffer(1)],
+            crs=CRS,
+        ),
+        output=made_up_output(observed, systemic=expected, network=2 * expected),
+        **dict.fromkeys(["intersections", "streets", "boundary"]),
+        **dict.fromkeys(["assignments", "overlaps", "nearby"]),
+    )
     return Results(
         settings=Settings.parse({"costs": costs}),
-        summary={"exposure": exposure or {2020: 1.0, 2021: 1.0}},
-        segments=segments,
-        corridors=gpd.GeoDataFrame({"corridor_id": [0, 1], "place": ["West St", "East St"]}),
-        crashes=gpd.GeoDataFrame(table, geometry=[at(x) for x in table["blocks"]], crs=CRS),
-        zones=gpd.GeoDataFrame({"zone_id": ["w"], "zone_name": ["Ward"]}),
-        output=made_up_output(observed, systemic=expected, network=2 * expected),
-        **dict.fromkeys(["intersections", "hin", "streets", "boundary", "assignments", "overlaps"]),
+        facts={"exposure": exposure or {2020: 1.0, 2021: 1.0}},
+        fit=fit,
+        in_hin=np.zeros(10, bool),
     )

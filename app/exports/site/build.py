@@ -6,8 +6,8 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
+from ....models.planning.results import Results
 from ....models.schema.formatting import count, number, recorded
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import (
     MODE_LABELS,
     MODES,

@@ -7,7 +7,7 @@ import shapely
 
 from ....models.planning.hin import Hin
 from ....models.planning.ranking import rank_corridors
-from ....models.schema.results import Results
+from ....models.planning.results import Results
 from ....models.schema.vocabulary import MODES, PUBLIC_GRID_M, SEVERITIES
 from ...study.wording import is_named
 
@@ -53,7 +53,7 @@ class MapData(TypedDict):
 
 def map_data(results: Results, hin: Hin) -> MapData:
     """`results` are the public's view."""
-    corner = results.segments.total_bounds[:2] // PUBLIC_GRID_M * PUBLIC_GRID_M
+    corner = results.fit.segments.geometry.total_bounds[:2] // PUBLIC_GRID_M * PUBLIC_GRID_M
     return {
         "streets": _streets(results, hin),
         "lines": _lines(results, hin, corner),
@@ -62,7 +62,10 @@ def map_data(results: Results, hin: Hin) -> MapData:
 
 
 def _streets(results: Results, hin: Hin) -> list[Street]:
-    corridors, on_network = results.corridors, results.segments.iloc[hin.segment_ids]
+    corridors, on_network = (
+        results.fit.corridors,
+        results.fit.segments.rows(hin.segment_ids),
+    )
     network_miles = on_network.groupby("corridor_id")["miles"].sum()
     # A street that a filter leaves out is still drawn, with no crashes.
     ranked = rank_corridors(results).set_index("corridor_id")
@@ -89,7 +92,7 @@ def _streets(results: Results, hin: Hin) -> list[Street]:
 
 
 def _lines(results: Results, hin: Hin, corner: np.ndarray) -> list[Line]:
-    segments = results.segments
+    segments = results.fit.segments
     stretch = np.full(len(segments), -1)
     stretch[hin.segment_ids] = hin.entry_of_segment
     simple = shapely.simplify(segments.geometry.to_numpy(), _SIMPLIFY_M)

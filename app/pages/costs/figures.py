@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from dash.development.base_component import Component
 
 from ....models.planning import trends
+from ....models.planning.results import Results
 from ....models.schema.formatting import dollars
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import (
     METHOD_LABELS,
     MODE_COLOURS,

@@ -7,8 +7,8 @@ from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from ....models.planning import trends
+from ....models.planning.results import Results
 from ....models.schema.formatting import dollars, number, percent, year_span
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import MODE_CRASHES, MODE_LABELS, MODELS, Method, ModeOrAll
 from ...server.guard import callback
 from ...store.study import Study

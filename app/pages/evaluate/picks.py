@@ -10,9 +10,9 @@ from dash.development.base_component import Component
 
 from ....models.evaluation.reading.cells import typed_months
 from ....models.network.place_keys import corridor_segments
+from ....models.planning.results import Results
 from ....models.schema.errors import InputError
 from ....models.schema.formatting import count, listing
-from ....models.schema.results import Results
 from ...server.guard import callback, clientside, notify
 from ...store.study import Study
 from ...ui import kit
@@ -59,9 +59,9 @@ clientside(
 
 def _picked(results: Results, pick: dict[str, Any]) -> list[Place]:
     name = "segments" if pick["layer"] == "segments" else "intersections"
-    ids = [pick["id"]] if pick["id"] in getattr(results, name).index else []
+    ids = [pick["id"]] if pick["id"] in range(len(getattr(results.fit, name))) else []
     if ids and pick.get("shift") and name == "segments":
-        ids = corridor_segments(results, results.segments["corridor_id"].iloc[ids[0]]).tolist()
+        ids = corridor_segments(results, results.fit.segments["corridor_id"].iloc[ids[0]]).tolist()
     return [(name, identity) for identity in ids]
 
 
@@ -70,7 +70,7 @@ def _as_wkt(study: Study, places: Collection[Place]) -> dict[Place, str]:
     shapes = {place: place[1] for place in places if place[0] == "area"}
     for name in ("segments", "intersections"):
         if ids := [identity for kind, identity in places if kind == name]:
-            found = getattr(study.results(), name).geometry.loc[ids].to_crs(4326)
+            found = getattr(study.results().fit, name).rows(ids).geometry.to_crs(4326)
             shapes |= {(name, i): wkt for i, wkt in found.to_wkt(rounding_precision=7).items()}
     return shapes
 

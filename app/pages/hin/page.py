@@ -259,9 +259,8 @@ def suggest(study: Study, text: str | None, data: Any) -> Any:
     table = ranked(study, "corridor", rule.mode, rule.method)
     # Choosing an option puts its label in the box, and it must stay on the list to stay chosen.
     chosen = table["place"] == text
-    found = table[chosen | table.index.isin(named(study, "corridor", text or ""))].head(
-        _SUGGESTIONS
-    )
+    matches = chosen | table.index.isin(named(study, "corridor", text or ""))
+    found = table.loc[matches, ["place", "rank"]].nsmallest(_SUGGESTIONS, "rank")
     return [{"value": str(i), "label": place} for i, place in found["place"].items()]
 
 
@@ -303,7 +302,7 @@ def select(study: Study, picked: Any, row: Any, _close: int, data: Any, page: An
     segment = picked["id"] if ctx.triggered_id == MAP.picked else None
     tables.show_selected("hin-list", views.row_key(hin, segment))
     set_props("hin-find", {"value": None})
-    corridor = None if segment is None else int(results.segments["corridor_id"].iloc[segment])
+    corridor = None if segment is None else int(results.fit.segments["corridor_id"].iloc[segment])
     return corridor, no_update
 
 

@@ -144,7 +144,7 @@ def layers(study: Study, draft: Draft, other_key: str | None) -> list[maps.Layer
             maps.segments(study, np.setdiff1d(ids, theirs), ADDED, 3.6, "Only in this network"),
             maps.segments(study, np.intersect1d(ids, theirs), BOTH, 3.6, "In both"),
         ]
-    corridor = study.results().segments["corridor_id"]
+    corridor = study.results().fit.segments["corridor_id"]
     added, dropped = (np.flatnonzero(corridor.isin(c)) for c in (draft.added, draft.dropped))
     return [
         base,
@@ -156,7 +156,7 @@ def layers(study: Study, draft: Draft, other_key: str | None) -> list[maps.Layer
 
 def edits(study: Study, draft: Draft) -> list[Component]:
     """List the changes made by hand, each with a way to undo it."""
-    places = study.results().corridors["place"]
+    places = study.results().fit.corridors["place"]
     lines: list[Component] = [
         html.Div(
             [
@@ -188,7 +188,7 @@ def corridor_card(study: Study, draft: Draft, corridor: int) -> tuple[Component,
     inside = np.isin(ids, draft.network(study).segment_ids)
     figures = {
         "Length": f"{number(row['miles'])} miles",
-        "On this network": f"{number(results.segments['miles'].iloc[ids[inside]].sum())} miles",
+        "On this network": f"{number(results.fit.segments['miles'].iloc[ids[inside]].sum())} miles",
         f"{'Past' if rule.method == 'window' else 'Expected'} cost a year": dollars(
             row["annual_cost"]
         ),
@@ -209,7 +209,7 @@ def comparison(study: Study, draft: Draft, other_key: str) -> Component:
     """Set two networks side by side. Both are measured on the same crashes, whatever built them."""
     results, other = study.results(), opened(study, other_key)
     mine, mode = draft.network(study).segment_ids, draft.settings.mode
-    miles, observed = results.segments["miles"].to_numpy(), results.observed(mode)
+    miles, observed = results.fit.segments["miles"].to_numpy(), results.observed(mode)
     serious, crashes = observed.only(FATAL_OR_SERIOUS).per("site"), observed.per("site")
 
     def figures(ids: np.ndarray) -> list[str]:

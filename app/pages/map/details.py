@@ -8,23 +8,20 @@ from dash import html
 from dash.development.base_component import Component
 
 from ....models.network.place_keys import Kind, corridor_segments, place_key
-from ....models.planning.filtering import OTHER_STREETS
 from ....models.planning.ranking import describe_segments, top_share
+from ....models.planning.results import Results
 from ....models.planning.trends import horizon
 from ....models.schema.formatting import count, dollars, listing, number, percent, year_span
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import (
     MODE_CRASHES,
     SEVERITIES,
     SEVERITY_COLOURS,
     SEVERITY_LABELS,
-    USED,
     Method,
     ModeOrAll,
-    modes_of,
 )
 from ...store.study import Study
-from ...study.rankings import corridor_rank, owners_along, ranked
+from ...study.rankings import corridor_rank, history, owners_along, ranked
 from ...study.saved_hins import chosen_hin
 from ...ui import kit
 from ...ui.navigation import page_href
@@ -47,24 +44,6 @@ def is_kept(results: Results, kind: Kind, identity: int) -> bool:
 
 def none_on_record(results: Results, mode: ModeOrAll) -> str:
     return f"No {MODE_CRASHES[mode]} {'fit the filter' if results.subset else 'are on record'}."
-
-
-def history(results: Results, kind: Kind, identity: int, mode: ModeOrAll) -> pd.DataFrame:
-    """Return a place's recorded crashes: a row a year, a column a severity."""
-    crashes = results.crashes
-    if kind == "intersection":
-        # An intersection keeps the crashes of all its streets, whoever owns them.
-        counted = crashes["status"].isin([USED, OTHER_STREETS])
-        here = crashes[counted & crashes["intersection_id"].isin([identity])]
-        share = np.ones(len(here))
-    else:
-        parts = results.assignments
-        parts = parts[parts["segment_id"].isin(segments_of(results, kind, identity))]
-        here, share = crashes.iloc[parts["crash"].to_numpy()], parts["share"].to_numpy()
-    share = pd.Series(share * here["mode"].isin(modes_of(mode)).to_numpy())
-    keys = [here["year"].to_numpy(dtype=int), here["severity"].to_numpy(dtype=str)]
-    table = share.groupby(keys).sum().unstack()
-    return table.reindex(index=sorted(results.exposure), columns=list(SEVERITIES)).fillna(0.0)
 
 
 def _crashes(n: float) -> str:
@@ -151,8 +130,10 @@ def _figures(results: Results, kind: Kind, row: Any, method: Method) -> dict[str
 def details(study: Study, kind: Kind, identity: int, mode: ModeOrAll, method: Method) -> Component:
     results = study.results()
     if not is_kept(results, kind, identity):
-        name = getattr(results, f"{kind}s")["name" if kind == "segment" else "place"].iloc[identity]
-        return kit.stack(html.H2(name), html.P("The filter leaves this street out."))
+        names = getattr(results.fit, f"{kind}s")["name" if kind == "segment" else "place"]
+        return kit.stack(
+            html.H2(names.iloc[identity]), html.P("The filter leaves this street out.")
+        )
     row, rank = _row(study, kind, identity, mode, method)
     if not results.observed(mode).any():
         unranked = f"{none_on_record(results, mode)} So this place has no rank."
@@ -164,7 +145,7 @@ def details(study: Study, kind: Kind, identity: int, mode: ModeOrAll, method: Me
     )
     known_class = row["functional_class"] if row["functional_class"] != "Unknown" else None
     if kind == "intersection":
-        approaches = results.output.approaches
+        approaches = results.fit.output.approaches
         owners = owners_along(study, approaches.segment[approaches.intersection == identity])
     else:
         owners = owners_along(study, segments_of(results, kind, identity))
@@ -174,7 +155,8 @@ def details(study: Study, kind: Kind, identity: int, mode: ModeOrAll, method: Me
         f"Owner: {listing(owners)}" if owners else None,
         size.replace(" ", "\N{NO-BREAK SPACE}"),
     ]
-    record = history(results, kind, identity, mode)
+    ids = np.array([identity]) if kind == "intersection" else segments_of(results, kind, identity)
+    record = history(results, kind, ids, mode)
     badges = _badges(study, kind, identity, row)
     address = {kind: place_key(results, kind, identity)}
     title = f"{MODE_CRASHES[mode].capitalize()}, {year_span(list(results.exposure))}"

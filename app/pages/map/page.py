@@ -8,9 +8,9 @@ from dash.development.base_component import Component
 
 from ....models.network.place_keys import find_place, place_key
 from ....models.planning.ranking import SHORTEST_RANKED_MILES
+from ....models.planning.results import Results
 from ....models.schema.filters import ALL_ROADS, HIGHWAYS, ROADS, Filter, Term
 from ....models.schema.formatting import count
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import MODE_CRASHES, Method, ModeOrAll
 from ...server.guard import callback
 from ...store.study import Study
@@ -57,7 +57,7 @@ def _frame(results: Results, selection: Selection) -> dict[str, Any] | None:
     if selection is None or not is_kept(results, selection["kind"], selection["id"]):
         return None
     if selection["kind"] == "intersection":
-        return maps.bounds(results.intersections.iloc[[selection["id"]]])
+        return maps.bounds(results.fit.intersections.rows(np.array([selection["id"]])))
     return maps.segment_bounds(results, segments_of(results, selection["kind"], selection["id"]))
 
 
@@ -185,7 +185,7 @@ def _listed_id(results: Results, kind: str, selection: Selection) -> int | None:
     if selection is None or (selection["kind"] == "intersection") != (kind == "intersection"):
         return None
     if selection["kind"] == "segment":
-        return int(results.segments["corridor_id"].iloc[selection["id"]])
+        return int(results.fit.segments["corridor_id"].iloc[selection["id"]])
     return selection["id"]
 
 
@@ -197,12 +197,14 @@ def rows_of(
         return [], f"No {kind} is ranked for {MODE_CRASHES[mode]}."
     table = ranked(study, kind, mode, method)
     matches = table.index.isin(named(study, kind, search)) if search else np.ones(len(table), bool)
-    if kind == "corridor" and len(apart := corridors_apart(study)):
-        is_apart = table.index.isin(apart)
+    apart = corridors_apart(study) if kind == "corridor" else []
+    if not search:
+        matches &= ~table.index.isin(apart)
+    listed = table["rank"][matches].nsmallest(LISTED).index
+    top = table[table.index.isin([*listed, also])].sort_values("rank")
+    if len(apart):
         # They are ranked among themselves, so a number in this list would mislead.
-        table = table.assign(rank=table["rank"].where(~is_apart))
-        matches = matches if search else ~is_apart
-    top = table[(matches & (matches.cumsum() <= LISTED)) | (table.index == also)]
+        top["rank"] = top["rank"].where(~top.index.isin(apart))
     rows = tables.records(
         top.assign(key=kind + ":" + top.index.astype(str)), _columns(kind, method), "key", "miles"
     )

@@ -67,7 +67,7 @@ def _places(study: Study, source: str) -> Any:
     if source == "hin":
         entries = chosen_hin(study).hin.entries
         return entries.assign(key=np.arange(len(entries)))
-    crossings = ranked(study, "intersection", "all", "systemic").reset_index(drop=True)
+    crossings = ranked(study, "intersection", "all", "systemic").sort_values("rank")
     return crossings.assign(key=crossings["intersection_id"])
 
 
@@ -213,7 +213,11 @@ def add_uploaded(study: Study, drop: Any) -> list[Any]:
         raise PreventUpdate
     try:
         results = study.results()
-        layer = limited(read_layer, study.path(frame.layer_of(study, drop)), near=results.segments)
+        layer = limited(
+            read_layer,
+            study.path(frame.layer_of(study, drop)),
+            near=results.fit.segments.frame("geometry"),
+        )
         projects, notices = projects_from_layer(results, layer, read_plan(study).catalogue)
     except StreetRiskError as error:
         return [kit.notice(str(error), "error", "No project was added")]

@@ -100,7 +100,7 @@ def view(visit: Visit, plan: Plan) -> Component:
         dcc.Store(PROJECT, data=project.id),
         frame.SHOWN_VALUES.store(),
     ]
-    site = gpd.GeoSeries([appraisal.geometry], crs=visit.results.segments.crs)
+    site = gpd.GeoSeries([appraisal.geometry], crs=visit.results.fit.segments.crs)
     mark = maps.segments if appraisal.kind == "streets" else maps.intersections
     map = MAP.view(
         study,

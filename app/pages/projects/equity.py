@@ -127,7 +127,7 @@ def _result(study: Study, plan: Plan, zoning: Zoning) -> list[Any]:
     ]
     zones = maps.overlay(
         "zones",
-        gpd.GeoSeries(groups.shapes, crs=study.results().segments.crs),
+        gpd.GeoSeries(groups.shapes, crs=study.results().fit.segments.crs),
         tips=[groups.labels[group] for group in groups.of_zone],
         classes=groups.of_zone,
         palette=[(colours[label], "") for label in groups.labels[:-1]],
@@ -216,7 +216,7 @@ def use_upload(study: Study, drop: Any) -> Component | None:
         assert zones is not None
         # Only the shapes are checked here. A poor guess at the columns can be changed on the page.
         group_zones(
-            zones.assign(any="zone"), Zoning(attribute="any"), study.results().segments.geometry
+            zones.assign(any="zone"), Zoning(attribute="any"), study.results().fit.segments.geometry
         )
         _save(study, guess_zoning(zones, path=path))
     except StreetRiskError as error:

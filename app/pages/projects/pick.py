@@ -9,7 +9,7 @@ from shapely.geometry import shape
 from ....models.network.places import segments_along
 from ....models.planning.projects.plan import Project
 from ....models.planning.projects.sites import site_name, size_text, street_site, to_local
-from ....models.schema.results import Results
+from ....models.planning.results import Results
 from ...server.guard import callback, can, clientside
 from ...store.study import Study
 from ...study.saved_projects import appraiser
@@ -51,7 +51,7 @@ def _project(results: Results, segment_ids: list[int]) -> Project:
 
 def _chosen(results: Results, steps: list[dict[str, Any]]) -> list[int]:
     """Replay the clicks and drawn areas, and return the segments that they leave chosen."""
-    corridor, chosen = results.segments["corridor_id"], []
+    corridor, chosen = results.fit.segments["corridor_id"], []
     for step in steps:
         segment = step.get("id", -1)
         if "coordinates" in step:

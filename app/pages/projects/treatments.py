@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from ....models.diagnosis.catalogue.countermeasure import Countermeasure
 from ....models.diagnosis.catalogue.published import citation
-from ....models.local_factors import local_countermeasure
+from ....models.evaluation.local_factors import local_countermeasure
 from ....models.planning.projects.appraisal import Appraisal
 from ....models.planning.projects.plan import MOST_TREATMENTS, MOST_UNITS, Plan, Project, Treatment
 from ....models.planning.projects.reach import Reach

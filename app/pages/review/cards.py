@@ -9,10 +9,10 @@ from dash import ALL, Input, Output, State, html, no_update, set_props
 from dash.development.base_component import Component
 
 from ....models.network.place_keys import corridor_segments
+from ....models.planning.results import Results
 from ....models.schema.corrections import LONGEST_TEXT
 from ....models.schema.errors import InputError
 from ....models.schema.formatting import count, number
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import SEVERITY_COLOURS
 from ...server.guard import callback
 from ...store.study import Study
@@ -40,14 +40,14 @@ def _text(name: str, label: str, value: str = "", **props: Any) -> Component:
 def _dot(
     results: Results, name: str, point: shapely.Geometry, colour: str, label: str
 ) -> maps.Layer:
-    shapes = gpd.GeoSeries([point], crs=results.segments.crs)
+    shapes = gpd.GeoSeries([point], crs=results.fit.segments.crs)
     return maps.overlay(name, shapes, colour, label, size=14)
 
 
 def frame_crash(study: Study, row: int) -> dict[str, Any] | None:
     """Frame a crash's position, and the place that its record describes."""
     results = study.results()
-    streets, point = results.segments.geometry, results.crashes.geometry.to_numpy()[row]
+    streets, point = results.fit.segments.geometry, results.crashes.geometry.to_numpy()[row]
     own, cross = (streets.to_numpy()[ids] for ids in doubts.named_segments(study, row))
     meeting = own[shapely.STRtree(own).query(cross, "dwithin", distance=_MEETING_M)[1]]
     shapes = list(meeting)
@@ -90,7 +90,7 @@ def _crash_actions(study: Study, row: int, selection: Selection) -> list[Compone
     results, heap = study.results(), doubts.heap_of(study, row)
     move = kit.note("To move it, click its true place on a street.")
     if selection.click:
-        street = results.segments["name"].iloc[selection.click.segment]
+        street = results.fit.segments["name"].iloc[selection.click.segment]
         move = kit.row(_action(f"Move to {street}", "move", "primary"))
     together = dmc.Checkbox(
         id={"review-all": row},
@@ -114,8 +114,10 @@ def _crash_actions(study: Study, row: int, selection: Selection) -> list[Compone
 
 def corridor_card(study: Study, corridor_id: int, selection: Selection) -> Card:
     results = study.results()
-    corridor = results.corridors.iloc[corridor_id]
-    marks = [maps.segments(study, corridor_segments(results, corridor_id), label="Chosen")]
+    corridor = results.fit.corridors.without_shapes().iloc[corridor_id]
+    segments = corridor_segments(results, corridor_id)
+    crashes = results.observed("all").at(segments).total()
+    marks = [maps.segments(study, segments, label="Chosen")]
     offer = kit.note("Click a point on it to split it there, or click another street to join it.")
     if click := selection.click:
         other = corridor_of(results, click.segment)
@@ -128,7 +130,7 @@ def corridor_card(study: Study, corridor_id: int, selection: Selection) -> Card:
                 maps.segments(study, corridor_segments(results, other), _OTHER, 6, "Other")
             )
             offer = kit.stack(
-                html.P(f"Join {results.corridors['place'].iloc[other]} to it?"),
+                html.P(f"Join {results.fit.corridors['place'].iloc[other]} to it?"),
                 kit.row(
                     _action("Join", "join"), _action("Choose that one instead", "choose", "quiet")
                 ),
@@ -138,9 +140,7 @@ def corridor_card(study: Study, corridor_id: int, selection: Selection) -> Card:
         html.Div(
             [
                 html.H2(corridor["place"]),
-                kit.note(
-                    f"{number(corridor['miles'])} miles, {count(corridor['observed'], 'crash')}"
-                ),
+                kit.note(f"{number(corridor['miles'])} miles, {count(crashes, 'crash')}"),
             ]
         ),
         *([rename, offer] if study.documents.writable else []),

@@ -13,7 +13,7 @@ from ....models.schema.vocabulary import SEVERITY_LABELS
 from ...server.guard import callback
 from ...store.study import Study
 from ...store.views import WITHHELD
-from ...study.rankings import named
+from ...study.rankings import named, ranked
 from ...study.review import doubts
 from ...study.review.corrections import Listed, listed_corrections, undo_correction
 from ...ui import kit, tables
@@ -158,9 +158,10 @@ def list_crashes(study: Study, view: str | None, search: str | None, _changed: A
 
 @callback(Output("review-corridors", "rowData"), Input("review-street", "value"), role="view")
 def list_corridors(study: Study, search: str | None) -> list[dict[str, Any]]:
-    corridors = study.results().corridors
+    rule = study.results().settings.hin
+    corridors = ranked(study, "corridor", rule.mode, rule.method)
     if search and search.strip():
-        corridors = corridors.iloc[named(study, "corridor", search)]
+        corridors = corridors.loc[named(study, "corridor", search)]
     top = corridors.nsmallest(LISTED, "rank")
     return tables.records(top.assign(key=top.index.astype(str)), _CORRIDOR_COLUMNS, "key")
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ....models.planning.results import Results
 from ....models.schema.corrections import Spot
-from ....models.schema.results import Results
 from ....models.schema.strict import Strict
 from ...study.review.corrections import segment_meant
 
@@ -35,4 +35,4 @@ class Selection(Strict):
 
 
 def corridor_of(results: Results, segment_id: int) -> int:
-    return int(results.segments["corridor_id"].iloc[segment_id])
+    return int(results.fit.segments["corridor_id"].iloc[segment_id])

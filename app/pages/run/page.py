@@ -12,8 +12,9 @@ from ....models.schema.summary import cautions_in
 from ...jobs import queue
 from ...jobs.records import Job
 from ...server.guard import callback, can
-from ...store.runs import missing_inputs
+from ...store.runs import LAYERS_FILE, missing_inputs
 from ...store.study import Study
+from ...study.runs import WRITING_GEOPACKAGE
 from ...ui import kit
 from ...ui.navigation import Visit, page_href
 
@@ -85,7 +86,7 @@ def _view(study: Study) -> tuple[list[Any], bool, bool, int, dict[str, Any]]:
     active, may_edit = bool(job and job.active), can(study, "edit")
     missing = missing_inputs(settings)
     if job and job.active:
-        panel = [_progress(job)]
+        panel = [_progress(job), _outcome(study) if job.stage == WRITING_GEOPACKAGE else None]
     else:
         panel = [_ending(study, job), _outcome(study) if study.has_results else None]
     if missing:
@@ -118,6 +119,9 @@ def _progress(job: Job) -> Component:
 def _ending(study: Study, job: Job | None) -> Component | None:
     """Explain a run that gave no results, unless a later one, from the command line, did."""
     finished = study.finished
+    if job and job.stage == WRITING_GEOPACKAGE and not (study.folder / LAYERS_FILE).exists():
+        why = job.error or "The run was stopped before it had written results.gpkg."
+        return kit.notice(f"{why} The pages and the downloads do not need that file.", "warning")
     if job is None or (finished and finished.timestamp() > job.submitted):
         return None
     kept = " The results below are from the run before." if study.has_results else ""

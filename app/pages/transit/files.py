@@ -99,7 +99,7 @@ def _load(study: Study, draft: dict[str, Any]) -> Files:
 
 
 def _streets(study: Study) -> gpd.GeoDataFrame:
-    return study.results().segments.filter(["geometry"])
+    return study.results().fit.segments.frame("geometry")
 
 
 def _reading(study: Study, name: str, source: Source) -> Reading:

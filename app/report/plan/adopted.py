@@ -3,8 +3,8 @@
 import geopandas as gpd
 import numpy as np
 
+from ....models.planning.results import Results
 from ....models.schema.formatting import number, percent
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import MODE_CRASHES
 from ...store.study import Study
 from ...study.adopted import (
@@ -58,7 +58,7 @@ def _blocks(results: Results, found: AdoptedComparison) -> list[Block]:
 
 
 def _map(results: Results, found: AdoptedComparison) -> Picture:
-    lines = results.segments.geometry.to_numpy()
+    lines = results.fit.segments.geometry.to_numpy()
     theirs, ours = found.theirs.segment_ids, found.ours.segment_ids
     marks = [
         Marks(lines[np.setdiff1d(theirs, ours)], "#56a0d3", "Adopted only (thin)", 1.3),

@@ -5,8 +5,8 @@ from ....models.planning.projects.programme_tables import (
     equity_measures,
     equity_table,
 )
+from ....models.planning.results import Results
 from ....models.schema.formatting import percent
-from ....models.schema.results import Results
 from ...store.study import Study
 from ...study import saved_projects
 from ...study.wording import column_words

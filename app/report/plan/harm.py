@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ....models.planning.results import Results
 from ....models.planning.trends import (
     PART_YEAR,
     TREND_CAUTION,
@@ -11,7 +12,6 @@ from ....models.planning.trends import (
 )
 from ....models.schema.crash_attributes import ATTRIBUTES, DARK, ONLY_IN_TOTALS, YES
 from ....models.schema.formatting import MISSING, number, percent
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import (
     FATAL_OR_SERIOUS,
     MODE_COLOURS,
@@ -106,7 +106,7 @@ def _severity_table(counts: pd.DataFrame, heading: str, part: str = "") -> Table
 
 def factor_blocks(results: Results) -> list[Block]:
     """Return the contributing factors of each mode's worst crashes, if the files tell of any."""
-    crashes = results.crashes_to_total[results.crashes["status"] == USED]
+    crashes = results.crashes_to_total.frame()[results.crashes["status"] == USED]
     severe = crashes[crashes["severity"].isin(FATAL_OR_SERIOUS)]
     groups = [*(severe[severe["mode"] == mode] for mode in MODES), severe]
     rows = []

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from ....models.planning.matching import owners_of
+from ....models.planning.results import Results
 from ....models.planning.trends import cost_model, segment_costs
 from ....models.schema.formatting import dollars, number, percent
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import UNKNOWN
 from ..blocks import Block, Lead, Section, Text
 from ..tables import RECORDED, Field, frame_table
@@ -44,7 +44,7 @@ def owners_section(results: Results) -> Section:
 
 def _totals(results: Results, groups: pd.Series) -> pd.DataFrame:
     costs = segment_costs(results, "all", cost_model(results))
-    costs["hin_miles"] = costs["miles"] * results.segments["in_hin"].to_numpy(bool)
+    costs["hin_miles"] = costs["miles"] * results.in_hin
     totals = costs.groupby(groups.to_numpy()).sum()
     totals = totals[totals["miles"] > 0].sort_values(["observed_ka", "miles"], ascending=False)
     if len(totals) <= _MOST_OWNERS:

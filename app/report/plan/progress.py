@@ -1,9 +1,9 @@
 """The baseline that later years will be judged against, and any progress since."""
 
 from ....models.planning.progress import YearCount, yearly_rate
+from ....models.planning.results import Results
 from ....models.planning.trends import PART_YEAR
 from ....models.schema.formatting import number
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import MODE_LABELS, MODES
 from ...store.study import Study
 from ...study.progress import network_update, progress_of

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ....models.planning.results import Results
+from ....models.schema.columns import Columns
 from ....models.schema.corrections import without_reason
 from ....models.schema.crash_attributes import ONLY_IN_TOTALS
-from ....models.schema.results import Results
+from ....models.schema.dictionary import HOME_LINE
 from ....models.schema.vocabulary import FEWEST_IN_A_TOTAL, PUBLIC_GRID_M, UNKNOWN, USED, Audience
 from ..errors import RefusedError
 from ..views import settings_view, summary_view
@@ -31,7 +33,7 @@ def results_view(results: Results, audience: Audience) -> Results:
     """Return results whose crashes are in an order that tells nothing of their files."""
     if audience is Audience.TEAM:
         return results
-    whole = results.crashes
+    whole = results.fit.crashes.frame()
     shapes = whole.geometry.to_numpy()
     x, y = (np.round(along(shapes) / PUBLIC_GRID_M) for along in (shapely.get_x, shapely.get_y))
     facts = (pd.factorize(whole[name], sort=True)[0] for name in ("severity", "mode", "year"))
@@ -42,7 +44,7 @@ def results_view(results: Results, audience: Audience) -> Results:
         shapes = np.where(np.isnan(x[order]), np.array(None), np.asarray(grid))
     else:
         shapes = shapes[order]
-    crashes = _listed_columns(whole, shapes)
+    crashes = Columns.of(_listed_columns(whole, shapes))
     in_totals = {name: whole[name] for name in (*ONLY_IN_TOTALS, "geometry")}
     new_row = np.argsort(order)
 
@@ -50,14 +52,19 @@ def results_view(results: Results, audience: Audience) -> Results:
         table = table.assign(crash=new_row[table["crash"]])
         return table.sort_values("crash", kind="stable", ignore_index=True)
 
-    view = results.changed(
-        settings=settings_view(results.settings),
-        summary=summary_view(results.summary, audience),
-        audience=audience,
+    fit = replace(
+        results.fit,
         crashes=crashes,
-        for_totals=crashes.assign(**in_totals),
-        assignments=renumbered(results.assignments),
-        nearby=None if results.nearby is None else renumbered(results.nearby),
+        assignments=renumbered(results.fit.assignments),
+        nearby=None if results.fit.nearby is None else renumbered(results.fit.nearby),
+    )
+    view = replace(
+        results,
+        settings=settings_view(results.settings),
+        facts=summary_view(results.facts, audience),
+        fit=fit,
+        audience=audience,
+        for_totals=crashes.with_columns(in_totals),
     )
     if results.subset is not None and results.subset.filter.is_personal:
         return _without_places(view)
@@ -71,7 +78,7 @@ def _listed_columns(whole: gpd.GeoDataFrame, shapes: np.ndarray) -> gpd.GeoDataF
         return pd.Series(None, whole.index, dtype="str" if whole[name].dtype == "str" else "Int64")
 
     columns = {
-        name: whole[name] if name in CRASH_COLUMNS else empty(name)
+        name: whole[name] if name in (*CRASH_COLUMNS, HOME_LINE) else empty(name)
         for name in whole.columns.drop("geometry")
     }
     statuses = {status: without_reason(status) for status in whole["status"].unique()}
@@ -81,11 +88,11 @@ def _listed_columns(whole: gpd.GeoDataFrame, shapes: np.ndarray) -> gpd.GeoDataF
 
 def _without_places(view: Results) -> Results:
     """To fit a filter by hour, age or impairment is itself a detail of a crash."""
-    from ....models.planning.pricing import priced
 
     assert view.subset is not None
     if (view.crashes["status"] == USED).sum() < FEWEST_IN_A_TOTAL:
         raise RefusedError(TOO_FEW)
     subset = replace(view.subset, filter=view.subset.filter.without_cells(), totals_only=True)
     nowhere = gpd.GeoSeries(np.full(len(view.crashes), None), crs=view.crashes.crs)
-    return priced(view.changed(crashes=view.crashes.set_geometry(nowhere), subset=subset))
+    crashes = view.fit.crashes.with_columns({"geometry": nowhere})
+    return replace(view, fit=replace(view.fit, crashes=crashes), subset=subset)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ....models.planning.progress import study_crashes
+from ....models.planning.results import Results
 from ....models.planning.trends import (
     cost_cautions,
     cost_model,
@@ -16,7 +17,6 @@ from ....models.planning.trends import (
     year_labels,
 )
 from ....models.schema.formatting import count, dollars, number, year_span
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import FATAL_OR_SERIOUS, MODES, SEVERITIES, USED, Mode
 from ...store.study import Study
 from ..filters import filter_of, filtered_name

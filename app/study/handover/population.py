@@ -8,9 +8,11 @@ import shapely
 
 from ....models.intake.files.numbers import parse_numbers
 from ....models.planning.projects.plan import Zoning
+from ....models.planning.results import Results
+from ....models.schema.area_shares import area_shares
+from ....models.schema.columns import crs_of
 from ....models.schema.errors import StreetRiskError
 from ....models.schema.formatting import count
-from ....models.schema.results import Results, crs_of
 from ...store.study import Study
 from ..filters import whole_study
 from ..saved_projects import read_plan, zone_layer, zones_name, zoning_of
@@ -43,22 +45,22 @@ def zone_population(study: Study) -> Population | None:
 
 
 def _counted(results: Results, zones: gpd.GeoDataFrame, zoning: Zoning) -> Population | None:
-    streets = results.segments.geometry
+    streets = results.fit.segments.geometry
     shapes = shapely.make_valid(zones.geometry.to_crs(crs_of(streets)).to_numpy())
     people = parse_numbers(zones[zoning.population].astype("str")).to_numpy(float)
     is_counted = (people >= 0) & (shapely.area(shapes) > 0)
     people, shapes = people[is_counted], shapes[is_counted]
-    zone, segment = streets.sindex.query(shapes, "intersects")
-    held, miles = np.unique(zone), results.segments["miles"].to_numpy()
-    if miles[np.unique(segment)].sum() < _LEAST_OVERLAP * miles.sum():
+    miles = results.fit.segments["miles"].to_numpy() @ area_shares(streets.to_numpy(), shapes)
+    held = np.flatnonzero(miles[:-1])
+    if miles[:-1].sum() < _LEAST_OVERLAP * miles.sum():
         return None
     people, shapes = people[held], shapes[held]
     if people.sum() < 1:
         return None
-    if results.boundary is None:
+    if results.fit.boundary is None:
         area = shapely.convex_hull(shapely.multipoints(shapely.get_coordinates(streets)))
     else:
-        area = shapely.union_all(shapely.make_valid(results.boundary.geometry.to_numpy()))
+        area = shapely.union_all(shapely.make_valid(results.fit.boundary.geometry.to_numpy()))
     inside = shapely.area(shapely.intersection(shapes, area)) / shapely.area(shapes)
     if people @ inside < _LEAST_OVERLAP * people.sum():
         return None

@@ -29,6 +29,6 @@ def for_the_public(study: Study) -> Study:
 def street_credits(study: Study) -> list[str]:
     """Return the credit that the study's streets call for wherever they are drawn."""
     # An earlier release kept the credit among notices that only the team may read.
-    summary: Summary | None = Study(study.folder).summary()
+    summary: Summary | None = study.for_the_team().summary()
     notices = summary["notices"] if summary else []
     return [OSM_CREDIT.sentence] if any(OSM_CREDIT.sentence in said for said in notices) else []

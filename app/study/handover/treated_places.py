@@ -3,14 +3,17 @@
 from pathlib import PurePosixPath
 
 import geopandas as gpd
+import numpy as np
 import shapely
 
 from ....models.evaluation.outcome import Evaluation
 from ....models.intake.geometry.layers import read_layer
 from ....models.network.places import intersections_at, segments_along
+from ....models.network.stretch_names import name_stretches
+from ....models.planning.results import Results
+from ....models.schema.columns import crs_of
 from ....models.schema.errors import StreetRiskError
 from ....models.schema.formatting import listing
-from ....models.schema.results import Results, crs_of
 from ...store.study import Study
 from ..evaluations import EVALUATIONS, EvaluationRequest
 from ..readers import limited_for
@@ -41,7 +44,7 @@ def treated_places_sentence(study: Study, evaluation: Evaluation) -> str:
 
 def _names(study: Study, request: EvaluationRequest, *, at_intersections: bool) -> list[str]:
     results = study.results()
-    near = results.segments[["geometry"]]
+    near = results.fit.segments.frame("geometry")
     layers = [
         limited_for(study, read_layer, study.path(path), near=near) for path in request.places
     ]
@@ -52,18 +55,17 @@ def _names(study: Study, request: EvaluationRequest, *, at_intersections: bool) 
     names = []
     for shape in shapes:
         if at_intersections:
-            names += results.intersections["place"].take(intersections_at(results, shape)).tolist()
+            names += (
+                results.fit.intersections["place"].take(intersections_at(results, shape)).tolist()
+            )
         else:
             names += _stretches(results, shape)
     return list(dict.fromkeys(names))
 
 
 def _stretches(results: Results, shape: shapely.Geometry) -> list[str]:
-    along = results.segments.take(segments_along(results, shape)).sort_index()
-    names = []
-    for _, stretch in along.groupby("corridor_id"):
-        words = stretch[["name", "from_street", "to_street"]].fillna("")
-        name, start = words["name"].iloc[0], words["from_street"].iloc[0]
-        end = words["to_street"].iloc[-1]
-        names.append(f"{name}, {start} to {end}" if start and end and start != end else name)
-    return names
+    sites = np.sort(segments_along(results, shape))
+    corridor = np.unique(
+        results.fit.segments["corridor_id"].to_numpy()[sites], return_inverse=True
+    )[1]
+    return name_stretches(results.fit.segments, sites, corridor)["place"].tolist()

@@ -12,7 +12,13 @@ import shapely
 from ....models.diagnosis.places import Place, Places
 from ....models.schema.crash_attributes import CRASH_TYPES
 from ....models.schema.formatting import count, listing
-from ....models.schema.vocabulary import SEVERITIES, SEVERITY_COLOURS, SEVERITY_LABELS, UNKNOWN
+from ....models.schema.vocabulary import (
+    SEVERITIES,
+    SEVERITY_COLOURS,
+    SEVERITY_LABELS,
+    TYPE_OF_MODE,
+    UNKNOWN,
+)
 from . import symbols
 from .symbols import GREY, text
 
@@ -26,7 +32,6 @@ _TILES_ACROSS = 3
 _MOST_DIRECTED_TILES = 6
 _MOST_DOTS = 1500
 _ROAD, _OTHER_ROAD = "#d5dbe2", "#edf0f3"
-_TYPE_OF_MODE = {"ped": "pedestrian", "bike": "bicycle"}
 
 
 @dataclass(frozen=True)
@@ -83,7 +88,7 @@ def collision_diagram(places: Places, place: Place, least_shape: float = 0) -> D
 
 def _groups(crashes: pd.DataFrame) -> list[Group]:
     """Return the groups, largest first. Which of two units came first does not matter."""
-    types = crashes["mode"].map(_TYPE_OF_MODE).fillna(crashes["crash_type"])
+    types = crashes["mode"].map(TYPE_OF_MODE).fillna(crashes["crash_type"])
     found: dict[tuple[str, str, str], list[str]] = {}
     rows = zip(
         types, crashes["direction_1"], crashes["direction_2"], crashes["severity"], strict=True
@@ -154,10 +159,10 @@ def _tiles(title: str, groups: list[Group], top: float) -> tuple[str, float]:
 def _plan(places: Places, place: Place, crashes: pd.DataFrame, show_dots: bool) -> str:
     """Draw the streets as they lie, with north up."""
     results, own = places.results, places.segments(place)
-    lines = results.segments.geometry.to_numpy()
+    lines = results.fit.segments.geometry.to_numpy()
     if place.kind == "intersection":
         centre = complex(
-            *shapely.get_coordinates(results.intersections.geometry.to_numpy()[place.id])[0]
+            *shapely.get_coordinates(results.fit.intersections.geometry.to_numpy()[place.id])[0]
         )
         reach_m, road_width = _JUNCTION_M, 46
     else:
@@ -175,7 +180,7 @@ def _plan(places: Places, place: Place, crashes: pd.DataFrame, show_dots: bool) 
 
     parts = []
     if place.kind != "intersection":
-        crossing = results.segments.sindex.query(lines[own], "dwithin", distance=5)[1]
+        crossing = results.fit.segments.geometry.sindex.query(lines[own], "dwithin", distance=5)[1]
         parts.append(drawn(lines[np.setdiff1d(crossing, own)], _OTHER_ROAD, 5))
     parts.append(drawn(lines[own], _OTHER_ROAD if road_width > 9 else _ROAD, road_width))
     if show_dots:
@@ -186,7 +191,7 @@ def _plan(places: Places, place: Place, crashes: pd.DataFrame, show_dots: bool) 
             radius = 5.5 if severity in ("K", "A") else 4
             parts.append(symbols.dot(point, radius, SEVERITY_COLOURS[severity]))
     if place.kind == "intersection":
-        parts += _street_names(results.segments.iloc[own], centre)
+        parts += _street_names(results.fit.segments.rows(own), centre)
     north_arrow = symbols.arrow(16 + 44j, 16 + 20j, GREY) + text("N", 16 + 16j, ink=GREY)
     frame = f'<rect width="{_PLAN}" height="{_PLAN}" fill="none" stroke="{_ROAD}"/>'
     return f'<svg width="{_PLAN}" height="{_PLAN}">{"".join(parts)}{north_arrow}{frame}</svg>'

@@ -11,6 +11,7 @@ from pyproj import Transformer
 
 from ....models.network.corrections.applying import SHORTEST_PART_M, WIDEST_GAP_M
 from ....models.network.place_keys import corridor_segments
+from ....models.planning.results import Results
 from ....models.schema.corrections import (
     Correction,
     Corrections,
@@ -21,7 +22,6 @@ from ....models.schema.corrections import (
 )
 from ....models.schema.errors import InputError
 from ....models.schema.formatting import count
-from ....models.schema.results import Results
 from ....models.schema.settings import Settings
 from ....models.schema.vocabulary import METRES_PER_FOOT, USED
 from ...store.documents import revision_of
@@ -130,14 +130,14 @@ def _add(study: Study, correction: Correction) -> None:
 
 def point_on(results: Results, segment_id: int, clicked: Spot) -> shapely.Point:
     """Return the point of a segment that is nearest to a click."""
-    to_metres = Transformer.from_crs(4326, results.segments.crs, always_xy=True)
+    to_metres = Transformer.from_crs(4326, results.fit.segments.crs, always_xy=True)
     point = shapely.Point(to_metres.transform(clicked.longitude, clicked.latitude))
-    line = results.segments.geometry.to_numpy()[segment_id]
+    line = results.fit.segments.geometry.to_numpy()[segment_id]
     return shapely.Point(shapely.shortest_line(line, point).coords[0])
 
 
 def _spot(results: Results, point: shapely.Point) -> Spot:
-    to_degrees = Transformer.from_crs(results.segments.crs, 4326, always_xy=True)
+    to_degrees = Transformer.from_crs(results.fit.segments.crs, 4326, always_xy=True)
     longitude, latitude = to_degrees.transform(point.x, point.y)
     return Spot(latitude=round(latitude, 7), longitude=round(longitude, 7))
 
@@ -155,7 +155,7 @@ def move_crashes(study: Study, rows: Sequence[int], segment_id: int, clicked: Sp
     """Put crashes on a segment, at its nearest point to a click."""
     results, (_, keys, said) = study.results(), _crashes(study, rows)
     to = _spot(results, point_on(results, segment_id, clicked))
-    about = f"Move {said} to {results.segments['name'].iloc[segment_id]}"
+    about = f"Move {said} to {results.fit.segments['name'].iloc[segment_id]}"
     _add(study, CrashCorrection(action="move", keys=keys, to=to, about=about))
 
 
@@ -169,7 +169,9 @@ def confirm_crashes(study: Study, rows: Sequence[int]) -> None:
     point = crashes["geometry"].iloc[0]
     feet = results.settings.network.join_feet
     if point is None or not len(
-        results.segments.sindex.query(point, "dwithin", distance=feet * METRES_PER_FOOT)
+        results.fit.segments.geometry.sindex.query(
+            point, "dwithin", distance=feet * METRES_PER_FOOT
+        )
     ):
         raise InputError(f"It is not within {feet:g} ft of a street.", "Move it, or leave it out.")
     _add(study, CrashCorrection(action="move", keys=keys, to=_spot(results, point), about=about))
@@ -187,8 +189,8 @@ def leave_out_crashes(study: Study, rows: Sequence[int], reason: str) -> None:
 def _spots_on(study: Study, corridor_id: int) -> tuple[Spot, Spot]:
     """Return the two spots that name a corridor. It must still be as the last run drew it."""
     results = study.results()
-    lines = results.segments.geometry.to_numpy()[corridor_segments(results, corridor_id)]
-    to_metres = Transformer.from_crs(4326, results.segments.crs, always_xy=True)
+    lines = results.fit.segments.geometry.to_numpy()[corridor_segments(results, corridor_id)]
+    to_metres = Transformer.from_crs(4326, results.fit.segments.crs, always_xy=True)
     then, now = results.settings.corrections.corridors, study.settings.corrections.corridors
     for change in [*(c for c in now if c not in then), *(c for c in then if c not in now)]:
         if change.action == "rename":
@@ -204,7 +206,7 @@ def _spots_on(study: Study, corridor_id: int) -> tuple[Spot, Spot]:
 
 
 def _place(study: Study, corridor_id: int) -> str:
-    return study.results().corridors["place"].iloc[corridor_id]
+    return study.results().fit.corridors["place"].iloc[corridor_id]
 
 
 def rename_corridor(study: Study, corridor_id: int, name: str) -> None:
@@ -217,32 +219,33 @@ def segment_meant(results: Results, corridor_id: int, segment_id: int, clicked: 
     """A click at one of a corridor's junctions is meant for it, though it hit the cross street."""
     own = corridor_segments(results, corridor_id)
     point = point_on(results, segment_id, clicked)
-    metres = shapely.distance(results.segments.geometry.to_numpy()[own], point)
+    metres = shapely.distance(results.fit.segments.geometry.to_numpy()[own], point)
     return int(own[metres.argmin()]) if metres.min() <= _AT_JUNCTION_M else segment_id
 
 
 def split_point(results: Results, segment_id: int, clicked: Spot) -> tuple[shapely.Point, str]:
     """Return where a click would split a corridor, and words for that."""
-    point, places = point_on(results, segment_id, clicked), results.intersections
-    approaches = results.output.approaches
-    own = places.iloc[approaches.intersection[approaches.segment == segment_id]]
+    point, approaches = point_on(results, segment_id, clicked), results.fit.output.approaches
+    own = results.fit.intersections.rows(approaches.intersection[approaches.segment == segment_id])
     own = own[own.distance(point) <= _AT_JUNCTION_M]
     if own.empty:
         return point, "between cross streets"
     nearest = own.iloc[int(np.argmin(own.distance(point)))]
-    corridor = results.corridors.geometry.iloc[results.segments["corridor_id"].iloc[segment_id]]
+    corridor = results.fit.corridors.geometry.iloc[
+        results.fit.segments["corridor_id"].iloc[segment_id]
+    ]
     on_street = shapely.shortest_line(corridor, nearest.geometry).coords[0]
     return shapely.Point(on_street), f"at {nearest['place']}"
 
 
 def _ends(results: Results, corridor_id: int) -> shapely.Geometry:
     """Return the points at which a corridor's lines stop."""
-    return shapely.boundary(results.corridors.geometry.to_numpy()[corridor_id])
+    return shapely.boundary(results.fit.corridors.geometry.to_numpy()[corridor_id])
 
 
 def split_corridor(study: Study, segment_id: int, clicked: Spot) -> None:
     results = study.results()
-    corridor_id = int(results.segments["corridor_id"].iloc[segment_id])
+    corridor_id = int(results.fit.segments["corridor_id"].iloc[segment_id])
     point, where = split_point(results, segment_id, clicked)
     ids = corridor_segments(results, corridor_id)
     if segment_id in (ids[0], ids[-1]) and point.dwithin(
@@ -273,7 +276,7 @@ def join_corridors(study: Study, corridor_id: int, other_id: int) -> None:
         "action": "join",
         "corridor": spots,
         "other": _spots_on(study, other_id),
-        "name": names[-1] if names else results.corridors["name"].iloc[corridor_id],
+        "name": names[-1] if names else results.fit.corridors["name"].iloc[corridor_id],
         "about": f"Join {_place(study, other_id)} to {_place(study, corridor_id)}",
     }
     _add(study, CorridorCorrection.parse(values))

@@ -6,10 +6,10 @@ import shapely
 
 from ....models.intake.crashes.statuses import FAR_AWAY, UNLOCATED
 from ....models.intake.streets.lines import OUTSIDE
+from ....models.planning.results import Results
 from ....models.schema.corrections import LEFT_OUT
 from ....models.schema.formatting import count
 from ....models.schema.placing import AT_DEFAULT_POINT, BY_HAND, ON_MISSING_ROAD
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import (
     FATAL_OR_SERIOUS,
     MODE_CRASHES,
@@ -129,7 +129,7 @@ def crash_facts(study: Study, row: int) -> dict[str, str]:
     crash = results.crashes.iloc[row]
     counted = f"Nowhere: {crash['status']}"
     if crash["status"] == USED:
-        counted = results.segments["name"].iloc[crash["segment_id"]]
+        counted = results.fit.segments["name"].iloc[crash["segment_id"]]
     facts = {
         "Street on record": crash["street"],
         "Route": crash["route"],
@@ -173,7 +173,7 @@ def heap_of(study: Study, row: int) -> list[int]:
 def named_segments(study: Study, row: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the segments that bear the name of a crash's street, and those of its cross street."""
     results = study.results()
-    crash, corridor = results.crashes.iloc[row], results.segments["corridor_id"]
+    crash, corridor = results.crashes.iloc[row], results.fit.segments["corridor_id"]
 
     def bearing(name: object) -> np.ndarray:
         ids = named(study, "corridor", name) if isinstance(name, str) else []

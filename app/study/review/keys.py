@@ -65,7 +65,7 @@ def _new_keys(study: Study, sources: list[CrashSource], base: Path) -> dict[str,
             crashes = results.crashes
             plain = {source: safe_name(source) for source in crashes["source"].unique()}
             rows = crashes[crashes["source"].map(plain) == safe_name(name)]
-            near = Landmarks.in_metres(results.segments[["geometry"]])
+            near = Landmarks.in_metres(results.fit.segments.frame("geometry"))
             keys = rows["row"].map(limited(_keys_by_row, source, base, near))
             differs = keys.notna() & (keys != rows["correction_key"])
             found |= dict(zip(rows["correction_key"][differs], keys[differs], strict=True))

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from flask import Response, abort, request
 
-from ....models.schema.results import Results
+from ....models.planning.results import Results
 from ....models.schema.vocabulary import (
     MODE_LABELS,
     MODES,
@@ -29,26 +29,25 @@ _PACKING = 1
 
 
 def _segments(results: Results) -> dict[str, Any]:
-    segments = results.segments
+    segments = results.fit.segments
     known_class = segments["functional_class"].where(segments["functional_class"] != "Unknown")
     return pack_shapes(segments, [segments["name"], known_class])
 
 
 def _boundary(results: Results) -> dict[str, Any]:
-    outline = results.segments.iloc[:0] if results.boundary is None else results.boundary
-    return pack_shapes(outline)
+    return pack_shapes([] if results.fit.boundary is None else results.fit.boundary)
 
 
 def _zones(results: Results) -> dict[str, Any]:
-    return pack_shapes(results.zones, [results.zones["zone_name"]])
+    return pack_shapes(results.fit.zones, [results.fit.zones["zone_name"]])
 
 
 def _intersections(results: Results) -> dict[str, Any]:
-    return pack_shapes(results.intersections, [results.intersections["place"]])
+    return pack_shapes(results.fit.intersections, [results.fit.intersections["place"]])
 
 
 def _crashes(results: Results, mode: Any) -> dict[str, Any]:
-    crashes = results.crashes
+    crashes = results.fit.crashes.frame("status", "mode", "severity", "year")
     wanted = (crashes["status"] == USED) & crashes["mode"].isin(modes_of(mode))
     crashes = crashes.loc[wanted, ["mode", "severity", "year", "geometry"]]
     # The worst severity has the highest class, and so is drawn on top.

@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from ....models.planning.results import Results
 from ....models.risk.classes import RiskClasses, classify, risk_classes
+from ....models.risk.costs import cost_per
 from ....models.schema import formatting
-from ....models.schema.results import Results
 from ....models.schema.vocabulary import (
     MODE_CRASHES,
     RISK_COLOURS,
@@ -22,7 +23,6 @@ from ....models.schema.vocabulary import (
     SEVERITY_LABELS,
     Method,
     ModeOrAll,
-    modes_of,
 )
 from ...store.study import Study
 from ...study.filters import filter_of
@@ -140,8 +140,9 @@ def intersections(
     small = {"colour": "#7d8896", "size": 5, "label": label, "minZoom": 15}
     if mode is None:
         return _of_study(study, "intersections", [small], pick=pick)
-    places, subset = study.results().intersections, study.results().subset
-    costs = places[[f"{m}_annual_cost" for m in modes_of(mode)]].sum(axis=1).to_numpy()
+    results, subset = study.results(), study.results().subset
+    expected = results.fit.output.intersection.expected.of(mode)
+    costs = cost_per("site", expected, results.settings.costs)
     classes = classify(
         costs,
         np.ones(len(costs)) if subset is None else subset.intersections.astype(float),
@@ -233,4 +234,4 @@ def bounds(shapes: Any) -> dict[str, Any] | None:
 
 
 def segment_bounds(results: Results, ids: Iterable[Any]) -> dict[str, Any] | None:
-    return bounds(results.segments.geometry.iloc[_rows(ids)])
+    return bounds(results.fit.segments.geometry.iloc[_rows(ids)])

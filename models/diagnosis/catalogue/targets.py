@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from ...schema.results import Results
+from ...schema.results import Fitted
 from ...schema.vocabulary import UNKNOWN
 from .countermeasure import Countermeasure
 from .setting import rural_segments
@@ -32,7 +32,7 @@ class TargetShare:
 class TargetShares:
     """Estimates shares on one set of results."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Fitted) -> None:
         self._results = results
         self._told: Callable[..., pd.DataFrame | None] = lru_cache(64)(self._find_told)
 
@@ -44,14 +44,14 @@ class TargetShares:
     @cached_property
     def _crashes(self) -> pd.DataFrame:
         """The used crashes, with their corridor and a number for their kind of street."""
-        crashes, segments = self._results.used_crashes, self._results.segments
+        crashes, segments = self._results.used_crashes, self._results.fit.segments
         segment = crashes["segment_id"].to_numpy(dtype=int)
         corridor = segments["corridor_id"].to_numpy()[segment]
         return crashes.assign(corridor=corridor, street_kind=self._street_kinds[segment])
 
     @cached_property
     def _street_kinds(self) -> np.ndarray:
-        classes, _ = pd.factorize(self._results.segments["functional_class"])
+        classes, _ = pd.factorize(self._results.fit.segments["functional_class"])
         return 2 * classes + self.rural
 
     def of(self, measure: Countermeasure, kind: str, ids: np.ndarray) -> TargetShare | None:
@@ -69,7 +69,7 @@ class TargetShares:
         if kind == "streets":
             here, segments, site = told["segment_id"].isin(ids), ids, "corridor"
         else:
-            approaches = self._results.output.approaches
+            approaches = self._results.fit.output.approaches
             segments = approaches.segment[np.isin(approaches.intersection, ids)]
             here, site = told["intersection_id"].isin(ids), "intersection_id"
         peers = told[~here & told["street_kind"].isin(self._street_kinds[segments])]

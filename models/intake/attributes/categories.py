@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...schema.crash_attributes import ATTRIBUTES, YES
 from ...schema.inputs import Meanings
-from ...schema.vocabulary import UNKNOWN
+from ...schema.vocabulary import TYPE_OF_MODE, UNKNOWN
 from ..crashes.records import Records
 from ..files.meanings import Guesser, interpret
 from ..files.text import spread
@@ -18,7 +18,6 @@ from .words import Codes, agency_codes, guess_meanings, heading_matches, vocabul
 # Of a column's rows that say anything, this share must be understood for it to be guessed.
 _UNDERSTOOD = 0.5
 _OTHER = "other"
-_TYPE_OF_MODE = {"ped": "pedestrian", "bike": "bicycle"}
 
 
 def guess_columns(attribute: str, records: Records) -> list[str]:
@@ -68,7 +67,7 @@ def read_column(
 
 def typed_by_mode(told: Told, modes: pd.Series) -> Told:
     """A manner of collision is between motor vehicles, so the mode decides for anyone else."""
-    return Told.by("the mode", modes.map(_TYPE_OF_MODE).astype("str")).otherwise(told)
+    return Told.by("the mode", modes.map(TYPE_OF_MODE).astype("str")).otherwise(told)
 
 
 def _is_yes_or_no(attribute: str) -> bool:

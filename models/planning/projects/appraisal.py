@@ -11,6 +11,7 @@ from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from ...diagnosis.catalogue.countermeasure import Case
@@ -19,7 +20,7 @@ from ...risk.costs import present_value
 from ...schema.array_tools import ratio
 from ...schema.formatting import dollars, listing, percent
 from ...schema.named_array import BY_SEVERITY, NamedArray
-from ...schema.results import Results
+from ...schema.results import Fitted
 from ...schema.vocabulary import MODES, SEVERITIES
 from .cells import Cells, Range
 from .combining import MOST_FACTORS, avoided_share, credited, parts
@@ -79,7 +80,7 @@ class Appraisal:
         """Miles, or the number of intersections, in this run."""
         if self.kind == "intersections":
             return len(self.ids)
-        return float(self.results.segments["miles"].to_numpy()[self.ids].sum())
+        return float(self.results.fit.segments["miles"].to_numpy()[self.ids].sum())
 
     @cached_property
     def treated_cells(self) -> np.ndarray:
@@ -118,7 +119,7 @@ class Appraisal:
                 f" {size_text(self.kind, self.size)} in the latest run. Check it on the map."
             )
         if self.kind == "intersections":
-            expected = self.results.output.intersection.expected.at(self.ids)
+            expected = self.results.fit.output.intersection.expected.at(self.ids)
             ranked = float(expected.per("severity") @ self.prices)
             if (counted := self.expected.sum(axis=(0, 1)) @ self.prices) < 0.98 * ranked:
                 found.append(
@@ -188,14 +189,11 @@ class Appraisal:
     @cached_property
     def observed(self) -> np.ndarray:
         """Recorded crashes in the study years, by mode and severity."""
-        crashes, shares = self.results.crashes, self.results.assignments
-        junctions = self.study_cells.intersection[self.cells]
-        here = crashes["intersection_id"].isin(junctions).to_numpy(bool)[shares["crash"]]
+        crashes = self.results.used_crashes
+        here = crashes["intersection_id"].isin(self.study_cells.intersection[self.cells])
         if self.kind == "streets":
-            here |= shares["segment_id"].isin(self.ids).to_numpy()
-        kinds = crashes[["mode", "severity"]].iloc[shares["crash"][here]]
-        counts = kinds.assign(share=shares["share"][here].to_numpy())
-        table = counts.pivot_table("share", "mode", "severity", "sum", fill_value=0)
+            here |= crashes["segment_id"].isin(self.ids)
+        table = pd.crosstab(crashes["mode"][here], crashes["severity"][here])
         return table.reindex(index=MODES, columns=SEVERITIES, fill_value=0).to_numpy(float)
 
     @cached_property
@@ -255,7 +253,7 @@ def widest(total: Callable[[Case], Range]) -> Range:
 class Appraiser:
     """Appraises projects on one set of results, and remembers the recent ones."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Fitted) -> None:
         self.cells = Cells(results)
         locator = lru_cache(4096)(lambda site: locate(results, site))
         self.appraise: Callable[..., Appraisal] = lru_cache(4096)(

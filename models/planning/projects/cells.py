@@ -13,7 +13,7 @@ from ...diagnosis.catalogue.targets import TargetShares
 from ...risk.totals import intersection_parts, intersection_total, weighted_total
 from ...schema.array_tools import ratio
 from ...schema.named_array import BY_SEVERITY, NamedArray
-from ...schema.results import Results
+from ...schema.results import Fitted
 from ...schema.vocabulary import MODES, SEVERITIES
 
 MID_BLOCK = -1
@@ -34,19 +34,19 @@ class Range:
 class Cells:
     """`expected` is the systemic model's crashes a year, by mode, cell and severity."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Fitted) -> None:
         self.results = results
-        whole = results.output.systemic.expected.per(*BY_SEVERITY)
+        whole = results.fit.output.systemic.expected.per(*BY_SEVERITY)
         intersection, segment, share = intersection_parts(results)
         at_intersections = share * whole[:, segment]
         between = whole - _summed(at_intersections, segment, whole.shape[1])
         self.segment = np.concatenate([np.arange(whole.shape[1]), segment])
         self.intersection = np.concatenate([np.full(whole.shape[1], MID_BLOCK), intersection])
         self.expected = np.concatenate([between.clip(0), at_intersections], axis=1)
-        self.miles = results.segments["miles"].to_numpy()
+        self.miles = results.fit.segments["miles"].to_numpy()
         self.shares = TargetShares(results)
-        self._classes = results.segments["functional_class"].to_numpy()
-        self._divided = results.segments["divided"].to_numpy(bool)
+        self._classes = results.fit.segments["functional_class"].to_numpy()
+        self._divided = results.fit.segments["divided"].to_numpy(bool)
 
     def of(self, kind: str, ids: np.ndarray) -> np.ndarray:
         """Return the cells of some segments or intersections, in order.
@@ -64,7 +64,7 @@ class Cells:
     def fit(self, measure: Countermeasure, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Mark the cells that may be on the measure's type of street, and those known to be."""
         segment = self.segment[cells]
-        classes, lanes = self._classes[segment], self.results.output.lanes[segment]
+        classes, lanes = self._classes[segment], self.results.fit.output.lanes[segment]
         may, known = np.ones((2, len(cells)), dtype=bool)
         if measure.undivided:
             may &= ~self._divided[segment] & (classes != "Expressway")

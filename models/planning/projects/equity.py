@@ -11,6 +11,7 @@ import shapely
 from scipy import sparse
 
 from ...intake.files.numbers import parse_numbers
+from ...schema.area_shares import BORDER_M, area_shares
 from ...schema.array_tools import ratio, tally
 from ...schema.errors import InputError
 from ...schema.formatting import count, listing
@@ -19,9 +20,6 @@ from .plan import Zoning
 NO_VALUE = "No value"
 OUTSIDE = "Outside every zone"
 MOST_GROUPS = 60
-# Zone borders follow streets, loosely. A street this close to two zones belongs half to each.
-BORDER_M = 15.0
-_SAMPLES_A_LINE = 4
 # The US Census Bureau writes -666666666 and the like for an estimate that it withholds.
 _WITHHELD_BELOW = -1e8
 _POPULATION = re.compile(
@@ -46,21 +44,9 @@ class ZoneGroups:
 
     def shares(self, places: np.ndarray) -> sparse.csr_array:
         """Return the share of each line or point in each group. Each row sums to one."""
-        along = (np.arange(_SAMPLES_A_LINE) + 0.5) / _SAMPLES_A_LINE
-        points = np.repeat(places, _SAMPLES_A_LINE)
-        lines = shapely.get_dimensions(points) == 1
-        points[lines] = shapely.line_interpolate_point(
-            points[lines], np.tile(along, len(places))[lines], normalized=True
-        )
-        zone, point = shapely.STRtree(points).query(self.shapes, "dwithin", distance=BORDER_M)
-        zones_near = np.bincount(point, minlength=len(points))
-        outside = np.flatnonzero(zones_near == 0)
-        return tally(
-            np.concatenate([point, outside]) // _SAMPLES_A_LINE,
-            np.concatenate([self.of_zone[zone], np.full(len(outside), len(self.labels) - 1)]),
-            np.concatenate([1 / zones_near[point], np.ones(len(outside))]) / _SAMPLES_A_LINE,
-            (len(places), len(self.labels)),
-        )
+        group = np.append(self.of_zone, len(self.labels) - 1)
+        of_group = tally(np.arange(len(group)), group, 1, (len(group), len(self.labels)))
+        return sparse.csr_array(area_shares(places, self.shapes) @ of_group)
 
     def positions(self, labels: Sequence[str]) -> list[int]:
         """Return the positions of groups that were chosen earlier, if they still exist."""
@@ -108,7 +94,8 @@ def group_zones(zones: gpd.GeoDataFrame, zoning: Zoning, study_area: gpd.GeoSeri
         raise InputError("This layer has no areas.", "Use a layer of polygons, such as tracts.")
     # A county's or a state's tracts would otherwise swamp the population of the city.
     near = np.zeros(len(zones), dtype=bool)
-    near[np.flatnonzero(areas)[study_area.sindex.query(shapes[areas], "intersects")[0]]] = True
+    in_reach = study_area.sindex.query(shapes[areas], "dwithin", distance=BORDER_M)[0]
+    near[np.flatnonzero(areas)[in_reach]] = True
     if not near.any():
         cause = "None of the zones holds a street of this study."
         raise InputError(cause, "Check that the layer is for this place, and its CRS.")

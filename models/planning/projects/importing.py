@@ -11,7 +11,7 @@ from ...diagnosis.catalogue.countermeasure import Countermeasure
 from ...intake.files.numbers import parse_numbers
 from ...schema.errors import InputError
 from ...schema.formatting import count, listing
-from ...schema.results import Results
+from ...schema.results import Fitted
 from .plan import Project, Treatment
 from .sites import site_at, site_name
 
@@ -32,7 +32,7 @@ _NUMBERS = ("construction_cost", "yearly_upkeep", "life_years")
 
 
 def projects_from_layer(
-    results: Results, layer: gpd.GeoDataFrame, catalogue: Mapping[str, Countermeasure]
+    results: Fitted, layer: gpd.GeoDataFrame, catalogue: Mapping[str, Countermeasure]
 ) -> tuple[list[Project], list[str]]:
     """Return the projects, and sentences that account for every feature and entry."""
     projects, columns, faults = read_projects(results, layer, catalogue)
@@ -46,7 +46,7 @@ def projects_from_layer(
 
 
 def read_projects(
-    results: Results, layer: gpd.GeoDataFrame, catalogue: Mapping[str, Countermeasure]
+    results: Fitted, layer: gpd.GeoDataFrame, catalogue: Mapping[str, Countermeasure]
 ) -> tuple[list[Project], dict[str, str], list[str]]:
     """Return the projects, the column that gave each field, and what could not be used."""
     if len(layer) > MOST_FEATURES:
@@ -65,7 +65,7 @@ def read_projects(
     }
     projects: list[Project] = []
     faults: dict[str, list[int]] = defaultdict(list)
-    for row, geometry in enumerate(layer.geometry.to_crs(results.segments.crs or "")):
+    for row, geometry in enumerate(layer.geometry.to_crs(results.fit.segments.crs or "")):
         if geometry is None or geometry.is_empty:
             faults["Left out, with no position"].append(row + 1)
             continue

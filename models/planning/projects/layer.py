@@ -4,7 +4,7 @@ import geopandas as gpd
 import pandas as pd
 
 from ...schema.errors import InputError
-from ...schema.results import Results
+from ...schema.results import Fitted
 from .appraisal import Appraiser
 from .importing import read_projects
 from .plan import Budget, Plan
@@ -13,7 +13,7 @@ from .programme_tables import full_project_table
 
 
 def appraise_projects(
-    results: Results,
+    results: Fitted,
     projects: gpd.GeoDataFrame,
     *,
     budget: float | None = None,

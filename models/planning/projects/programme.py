@@ -159,7 +159,7 @@ def site_shares(appraisals: Sequence[Appraisal], groups: ZoneGroups) -> np.ndarr
         if which:
             ids = np.concatenate([appraisals[i].ids for i in which])
             owner = np.repeat(which, [len(appraisals[i].ids) for i in which])
-            places = getattr(appraisals[0].results, layer).iloc[ids]
+            places = getattr(appraisals[0].results.fit, layer).frame().iloc[ids]
             weight = places["miles"].to_numpy() if kind == "streets" else np.ones(len(ids))
             inside = groups.shares(places.geometry.to_numpy()).toarray()
             np.add.at(shares, owner, inside * (weight / np.bincount(owner, weight)[owner])[:, None])

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...schema.formatting import count, dollars, listing, number, percent
-from ...schema.results import Results
+from ..results import Results
 from .appraisal import SEVERE, Appraisal
 from .cells import Range
 from .equity import NO_VALUE, OUTSIDE, ZoneGroups, compare_shares
@@ -147,14 +147,14 @@ def funded_first(table: pd.DataFrame) -> pd.DataFrame:
 
 def equity_table(results: Results, groups: ZoneGroups, programme: Programme | None) -> pd.DataFrame:
     """Return each group's EQUITY_MEASURES and its shares. Crashes are those expected a year."""
-    segments, expected = results.segments, results.expected("all").per("site", "severity")
+    segments, expected = results.fit.segments, results.expected("all").per("site", "severity")
     inside = groups.shares(segments.geometry.to_numpy()).T
     miles = segments["miles"].to_numpy()
     totals = {
         "miles": inside @ miles,
         "risk": inside @ (expected @ results.settings.costs.per_crash.ordered()),
         "severe": inside @ (expected @ SEVERE),
-        "hin_miles": inside @ (miles * segments["in_hin"].to_numpy(bool)),
+        "hin_miles": inside @ (miles * results.in_hin),
     }
     if programme and programme.funded:
         cost = np.array([appraisal.project.construction_cost for appraisal in programme.funded])

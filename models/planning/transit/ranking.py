@@ -13,13 +13,13 @@ from ...intake.transit.stops_data import Transit
 from ...risk.costs import cost_per, present_value
 from ...risk.totals import weighted_total
 from ...schema.cautions import Caution, Own, notable, serious
-from ...schema.dictionary import as_declared
+from ...schema.columns import crs_of
+from ...schema.dictionary import TRANSIT_LAYERS, as_declared
 from ...schema.errors import InputError
 from ...schema.formatting import count, dollars, percent
 from ...schema.named_array import BY_SEVERITY, NamedArray
-from ...schema.results import Results, crs_of
+from ...schema.results import Fitted
 from ...schema.summary import RowAccount, TransitSummary, cautioned, cautions_in, row_account
-from ...schema.transit_columns import TRANSIT_LAYERS
 from ...schema.vocabulary import (
     FATAL_OR_SERIOUS,
     METRES_PER_FOOT,
@@ -107,13 +107,13 @@ class TransitRanking:
         )
 
 
-def rank_transit(results: Results, transit: Transit) -> TransitRanking:
+def rank_transit(results: Fitted, transit: Transit) -> TransitRanking:
     """Rank by the expected yearly cost of pedestrian crashes within the study's walk.
 
     A segment that is partly reached counts in proportion. A route takes the streets reached from
     any of its stops, once each. Nobody walks on an expressway.
     """
-    segments, settings, method = results.segments, results.settings, cost_model(results)
+    segments, settings, method = results.fit.segments, results.settings, cost_model(results)
     walkable = (segments["functional_class"] != "Expressway").to_numpy()
     if not walkable.any():
         raise InputError("Every street is an expressway.", "Add the streets that people walk on.")
@@ -138,7 +138,8 @@ def rank_transit(results: Results, transit: Transit) -> TransitRanking:
             transit.file,
         )
 
-    crashes = results.crashes_to_total[results.crashes["status"] == USED]
+    crashes = results.crashes_to_total.frame("status", "mode", "severity", "segment_id")
+    crashes = crashes[crashes["status"] == USED]
     crashes = crashes[crashes["mode"] == "ped"]
     crashes = crashes[walkable[crashes["segment_id"].to_numpy(dtype=int)]]
     # The last walker starts everywhere, which gives the whole system's streets once each.
@@ -188,7 +189,7 @@ def rank_transit(results: Results, transit: Transit) -> TransitRanking:
 
 
 def expected_range(
-    results: Results, ranking: TransitRanking, kind: Kind, position: int
+    results: Fitted, ranking: TransitRanking, kind: Kind, position: int
 ) -> tuple[float, float]:
     """Return the 90% interval of one stop's or route's expected crashes a year."""
     segments, shares = ranking.reach(kind, position)
@@ -245,7 +246,7 @@ def _route_names(serves: pd.DataFrame, routes: gpd.GeoDataFrame) -> pd.Series:
 
 
 def _totals(
-    results: Results, walks: Walks, crashes: gpd.GeoDataFrame, method: Method
+    results: Fitted, walks: Walks, crashes: gpd.GeoDataFrame, method: Method
 ) -> pd.DataFrame:
     costs = results.settings.costs
     expected = NamedArray(

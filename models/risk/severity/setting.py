@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from ...network.build import Network
 from ...schema.array_tools import best_rows
 from ...schema.named_array import NamedArray
+from ...schema.vocabulary import ON_FOOT_OR_CYCLE
 from ..surroundings import Surroundings, both_ways
 
 SQUARE_M = 500.0
@@ -96,7 +97,7 @@ def street_traits(
     crashes = observed.per("site")
     usual = crashes.sum() / miles.sum()
     crashes_near = around.area(crashes)
-    walking_or_cycling = crashes - observed.of("mv").per("site")
+    walking_or_cycling = observed.of_modes(ON_FOOT_OR_CYCLE).per("site")
     as_usual = crashes_near * walking_or_cycling.sum() / crashes.sum()
     junctions = np.bincount(network.junctions["segment"], minlength=len(miles))
 

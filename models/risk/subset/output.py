@@ -12,7 +12,7 @@ from ...schema.array_tools import best_rows, class_ranks, ratio, runs
 from ...schema.filters import Filter
 from ...schema.model_output import ModelOutput, NetworkOutput, SystemicOutput
 from ...schema.named_array import BY_REASON, BY_SEVERITY, BY_SITE, NamedArray
-from ...schema.results import Results
+from ...schema.results import Fitted
 from ...schema.vocabulary import METRES_PER_FOOT, MODES, MODES_AND_ALL, SEVERITIES, ModeOrAll
 from .shares import Shares, subset_shares
 
@@ -22,14 +22,16 @@ _SQUARES_M = (4000.0, 1000.0)
 _BANDS = 5
 
 
-def output_for_crashes(results: Results, kept: np.ndarray, chosen: Filter) -> ModelOutput:
+def output_for_crashes(results: Fitted, kept: np.ndarray, chosen: Filter) -> ModelOutput:
     """Return the output for the crashes that are marked in `kept`."""
-    output, parts = results.output, results.assignments
+    output, parts = results.fit.output, results.fit.assignments
     crash, segment, share = (parts[c].to_numpy() for c in ("crash", "segment_id", "share"))
-    observed = _count(results, crash, segment, share * kept[crash], len(results.segments))
+    observed = _count(results, crash, segment, share * kept[crash], len(results.fit.segments))
     junction = results.crashes["intersection_id"].fillna(-1).to_numpy(int)
     at = np.flatnonzero(kept & (junction >= 0))
-    at_junctions = _count(results, at, junction[at], np.ones(len(at)), len(results.intersections))
+    at_junctions = _count(
+        results, at, junction[at], np.ones(len(at)), len(results.fit.intersections)
+    )
 
     # Where the filter names modes or severities, the others say nothing about the share.
     named = np.isin(MODES, chosen.values("mode") or MODES)[:, None, None] & np.isin(
@@ -84,7 +86,7 @@ def _times(values: NamedArray, factor: np.ndarray) -> NamedArray:
 
 
 def _count(
-    results: Results, crash: np.ndarray, site: np.ndarray, weight: np.ndarray, size: int
+    results: Fitted, crash: np.ndarray, site: np.ndarray, weight: np.ndarray, size: int
 ) -> NamedArray:
     mode = pd.Index(MODES).get_indexer(pd.Index(results.crashes["mode"]))
     severity = pd.Index(SEVERITIES).get_indexer(pd.Index(results.crashes["severity"]))
@@ -101,8 +103,8 @@ def _shares(
     return replace(shares, share=_times(shares.share, named))
 
 
-def _street_groups(results: Results) -> list[np.ndarray]:
-    segments, approaches = results.segments, results.output.approaches
+def _street_groups(results: Fitted) -> list[np.ndarray]:
+    segments, approaches = results.fit.segments, results.fit.output.approaches
     miles = segments["miles"].to_numpy()
     kind = class_ranks(segments["functional_class"])
     busy = _bands(results.expected("all").per("site"), miles)
@@ -118,10 +120,10 @@ def _street_groups(results: Results) -> list[np.ndarray]:
     ]
 
 
-def _junction_groups(results: Results) -> list[np.ndarray]:
-    places = results.intersections
+def _junction_groups(results: Fitted) -> list[np.ndarray]:
+    places = results.fit.intersections
     kind, legs = class_ranks(places["functional_class"]), places["legs"].to_numpy().clip(3, 4)
-    expected = results.output.intersection.expected.per("site")
+    expected = results.fit.output.intersection.expected.per("site")
     busy = _bands(expected, np.ones(len(places)))
     return [kind, busy, _combined(kind, busy, legs), *_squares(places.geometry.to_numpy())]
 
@@ -188,10 +190,10 @@ def _network(whole: NetworkOutput, shares: Shares) -> NetworkOutput:
 
 
 def _window_scores(
-    results: Results, observed: NamedArray, kept: np.ndarray
+    results: Fitted, observed: NamedArray, kept: np.ndarray
 ) -> dict[ModeOrAll, np.ndarray]:
-    settings, shapes = results.settings, results.segments.geometry.to_numpy()
-    corridor = results.segments["corridor_id"].to_numpy()
+    settings, shapes = results.settings, results.fit.segments.geometry.to_numpy()
+    corridor = results.fit.segments["corridor_id"].to_numpy()
     first, last = runs(corridor)
     ring = shapely.dwithin(shapes[first], shapes[last], RING_M)
     windows = windows_along(

@@ -8,7 +8,7 @@ import pandas as pd
 import pyogrio
 import pytest
 
-from streetrisk.app.store.results.files import read_results
+from streetrisk.app.store.study import Study
 from streetrisk.models.sample.city import TINY, make_city
 
 
@@ -46,7 +46,7 @@ def test_a_study_folder_is_written_and_repeats_from_its_own_settings(cli, town, 
 
     moved = shutil.move(first, tmp_path / "moved")
     assert cli("analyze", "--config", moved / "study.toml", "--out", second)[0] == 0
-    pd.testing.assert_frame_equal(read_results(moved).segments, read_results(second).segments)
+    pd.testing.assert_frame_equal(Study(moved).results().segments, Study(second).results().segments)
 
 
 def test_validate_prints_json_or_a_table(cli, town):
@@ -104,7 +104,7 @@ def test_albany_runs_with_no_config(cli, shared_data, tmp_path):
     inputs = {"crashes": "crashes_2014-2018", "streets": "streets", "zones": "zones"}
     options = [x for role, name in inputs.items() for x in (f"--{role}", albany / f"{name}.zip")]
     assert cli("analyze", *options, "--out", tmp_path)[0] == 0
-    results = read_results(tmp_path)
+    results = Study(tmp_path).results()
     assert results.summary["crashes"]["read"] == 3115
     assert len(results.streets) == 4159
     assert results.summary["miles"] == pytest.approx(246, rel=0.03)

@@ -15,7 +15,7 @@ from streetrisk.app.store.library import Library
 from streetrisk.app.store.study import Study
 from streetrisk.app.study import batch, runs
 from streetrisk.app.study.review.corrections import rename_corridor
-from streetrisk.models.analysis import analyze
+from streetrisk.models.analysis.whole import analyze
 from streetrisk.models.sample.city import make_city
 from streetrisk.models.schema.crash_attributes import ATTRIBUTES
 from streetrisk.models.schema.errors import FitError, InputError

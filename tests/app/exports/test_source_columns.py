@@ -10,7 +10,7 @@ from streetrisk.app.exports.source_columns import crashes_with_columns
 from streetrisk.app.jobs.downloads import FORMATS, Download
 from streetrisk.app.store.errors import RefusedError
 from streetrisk.app.store.folder import write_study
-from streetrisk.models.analysis import analyze
+from streetrisk.models.analysis.whole import analyze
 from streetrisk.models.sample.city import TINY, make_city
 from streetrisk.models.schema.errors import InputError
 from streetrisk.models.schema.vocabulary import no_progress

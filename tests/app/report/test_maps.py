@@ -1,4 +1,3 @@
-from dataclasses import replace
 from io import BytesIO
 
 import matplotlib.image
@@ -8,6 +7,7 @@ import shapely
 
 from streetrisk.app.report import maps
 from streetrisk.app.report.maps import Marks, map_and_inset, street_map, view_around
+from support.outputs import with_fit
 from support.transit import at, street_results
 
 
@@ -18,7 +18,7 @@ def as_pixels(monkeypatch):
 
 def named_street(name="Unnamed street"):
     results = street_results()
-    return replace(results, segments=results.segments.assign(name=name, corridor_id=0))
+    return with_fit(results, segments=results.fit.segments.frame().assign(name=name, corridor_id=0))
 
 
 def columns_of(picture, colour):
@@ -35,7 +35,7 @@ def test_a_view_has_the_maps_proportions_and_its_shapes_in_the_middle():
 def test_marks_are_drawn_where_they_are():
     results = named_street()
     marks = [
-        Marks(results.segments.geometry[:5], "#ff0000", size=3),
+        Marks(results.fit.segments.geometry[:5], "#ff0000", size=3),
         Marks([at(7.5), None], "#0000ff", size=8),
     ]
     picture = street_map(results, marks, caption="", height=1, labels=[("1", at(9))])
@@ -48,10 +48,10 @@ def test_marks_are_drawn_where_they_are():
 @pytest.mark.parametrize(("outlier_blocks", "inset"), [(11, False), (100, True)])
 def test_a_far_street_goes_in_an_inset(outlier_blocks, inset):
     results = named_street()
-    segments = results.segments.iloc[list(range(10)) * 5].reset_index(drop=True)
+    segments = results.fit.segments.frame().iloc[list(range(10)) * 5].reset_index(drop=True)
     segments.loc[0, "geometry"] = shapely.LineString([at(outlier_blocks - 1), at(outlier_blocks)])
     picture = street_map(
-        replace(results, segments=segments), [], caption="", height=2, close_up=True
+        with_fit(results, segments=segments), [], caption="", height=2, close_up=True
     )
     assert ("corner map" in picture.caption) == inset
 
@@ -64,5 +64,5 @@ def test_a_street_is_named_or_the_caption_says_why_not():
 @pytest.mark.parametrize(("rows", "pictures"), [([4] * 20, 2), ([4], 1)])
 def test_crowded_marks_get_an_inset(rows, pictures):
     results = named_street()
-    marks = [Marks(results.segments.geometry.take(rows), "red")]
+    marks = [Marks(results.fit.segments.geometry.take(rows), "red")]
     assert len(map_and_inset(results, marks, caption="", labels=[], height=1)) == pictures

@@ -34,7 +34,7 @@ from streetrisk.app.study.saved_hins import chosen_hin, save_hin, saved_hins
 from streetrisk.app.study.transit import transit_ranking
 from streetrisk.app.ui.navigation import STUDY_PAGES
 from streetrisk.app.ui.shell import BUG
-from streetrisk.models.analysis import analyze
+from streetrisk.models.analysis.whole import analyze
 from streetrisk.models.diagnosis.places import Place
 from streetrisk.models.planning.ranking import rank_corridors
 from streetrisk.models.sample.city import TINY, make_city

@@ -1,6 +1,8 @@
 import io
+import json
 import stat
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -119,8 +121,13 @@ def pointer_to(file, *layers):
 def test_results_cannot_be_a_pointer_to_another_study(study, upload):
     layers = ("segments", "corridors", "intersections", "hin", "streets", "crashes", "zones")
     pointer = pointer_to(study.folder / "results.gpkg", *layers)
+    format_2 = Path(__file__).resolve().parents[2] / "fixtures" / "study-format-2"
     with pytest.raises(InputError, match="damaged"):
-        upload(contents(study.folder) | {"results.gpkg": pointer})
+        upload(contents(format_2) | {"results.gpkg": pointer})
+    run = json.loads((study.folder / "run.json").read_text())
+    run["folder"] = str(study.folder / run["folder"])
+    with pytest.raises(InputError, match="damaged"):
+        upload(contents(study.folder) | {"run.json": json.dumps(run)})
 
 
 @pytest.mark.parametrize("name", ["a.vrt", "a.gpkg", "a.geojson", "a.shp", "a.gml", "a.kml"])

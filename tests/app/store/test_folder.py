@@ -58,4 +58,4 @@ def test_running_again_keeps_saved_work_and_other_files(tmp_path_factory, tmp_pa
     write_study(study.results(), tmp_path, base=tmp_path)
     assert study.fit_key != fit_key
     assert study.documents.read("hins")[0] == ["Adopted network"]
-    assert set(contents(tmp_path)) == names
+    assert set(contents(tmp_path)) == {name.replace(fit_key, study.fit_key) for name in names}

@@ -55,6 +55,8 @@ SAVED_WITH = {
         theta=0.885,
     ),
 }
+# The same files and saved work.
+SAVED_WITH[3] = SAVED_WITH[2]
 
 
 @pytest.fixture(params=SAVED_WITH)
@@ -100,7 +102,7 @@ def test_saved_work_opens(study, saved):
     assert {"stops", "validation", "projects"} <= {sheet.name for sheet in study_sheets(study)}
 
 
-@pytest.mark.parametrize("stored_format", [2])
+@pytest.mark.parametrize("stored_format", [2, 3])
 def test_corrections_an_adopted_network_a_target_and_the_reports_options_open(study):
     results = study.results()
     assert len(listed_corrections(study)) == 2
@@ -119,3 +121,10 @@ def test_it_reports_and_runs_again(cli, study, tmp_path):
     assert cli("analyze", "--config", study.folder / "study.toml", "--out", study.folder)[0] == 0
     assert study.results().summary["crashes"]["read"] == 1194
     assert chosen_hin(study).name == "Walking network"
+
+
+def test_an_upgrade_says_whether_it_has_changed_the_ranks(study, stored_format):
+    # Format 1 ranked freeways among the surface streets, and that moves every rank here.
+    said = study.methods_notice() or ""
+    assert ("has already changed the rank of 46 places" in said) == (stored_format == 1)
+    assert ("already changed" in said) == (stored_format == 1)

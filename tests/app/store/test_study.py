@@ -24,7 +24,7 @@ def change(study, section, **values):
 
 
 def marked(results, notice):
-    return replace(results, summary={**results.summary, "notices": [notice]})
+    return replace(results, facts={**results.facts, "notices": [notice]})
 
 
 def test_two_editors_changes_merge_and_the_second_is_told_of_a_clash(tmp_path):
@@ -113,12 +113,12 @@ def test_removing_the_stops_takes_effect_with_no_new_run(study):
 
 def test_a_reader_overtaken_by_a_run_gets_the_new_results(study, tmp_path_factory, monkeypatch):
     newer = marked(analysed_study(tmp_path_factory, study.folder.parent / "b").results(), "newer")
-    plain_read = results_files.read_results
+    plain_read, first = results_files.read_results, study.last_run()
 
-    def overtaken(folder):
-        older = plain_read(folder)
-        monkeypatch.undo()
-        study.commit_results(newer, asked=study.settings)
+    def overtaken(folder, run):
+        older = plain_read(folder, run)
+        if run == first:
+            study.commit_results(newer, asked=study.settings)
         return older
 
     monkeypatch.setattr(results_files, "read_results", overtaken)

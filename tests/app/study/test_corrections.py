@@ -17,12 +17,12 @@ from streetrisk.app.study.filters import with_filter
 from streetrisk.app.study.review import corrections, doubts
 from streetrisk.app.study.runs import run_study
 from streetrisk.models import InputError, Settings, analyze
-from streetrisk.models.analysis import read_inputs
+from streetrisk.models.analysis.validation import hold_out
+from streetrisk.models.analysis.whole import read_inputs
 from streetrisk.models.batch.split import split
 from streetrisk.models.schema.corrections import Spot
 from streetrisk.models.schema.filters import Filter
 from streetrisk.models.schema.vocabulary import no_progress
-from streetrisk.models.validation import hold_out
 from support.networks import CRS, ORIGIN, TENTH, grid, lines_of
 
 FORMAT_1 = Path(__file__).resolve().parents[2] / "fixtures" / "study-format-1"

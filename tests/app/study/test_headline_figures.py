@@ -10,6 +10,7 @@ from streetrisk.app.study.handover import figures, population
 from streetrisk.app.study.handover.figures import NO_POPULATION, headline_figures
 from streetrisk.app.study.handover.options import ReportOptions
 from streetrisk.models.planning.projects.plan import Zoning
+from support.outputs import with_fit
 from support.published import shared_study
 
 
@@ -31,8 +32,9 @@ def figures_with(study, monkeypatch, killed, injured, **options):
             "people_seriously_injured": pd.array(injured, "Int64"),
         }
     )
-    summary = {**results.summary, "exposure": {"2020": 1.0, "2021": 1.0}}
-    small = replace(results, crashes=crashes, summary=summary)
+    facts = {**results.facts, "exposure": {"2020": 1.0, "2021": 1.0}}
+    crashes = gpd.GeoDataFrame(crashes, geometry=[None] * 3, crs=results.crashes.crs)
+    small = with_fit(replace(results, facts=facts), crashes=crashes.assign(segment_id=0))
     monkeypatch.setattr(figures, "with_chosen_hin", lambda _: small)
     monkeypatch.setattr(figures, "cost_cautions", lambda *_: [])
     monkeypatch.setattr(figures, "zone_population", lambda _: None)
@@ -61,5 +63,5 @@ def test_zones_give_the_population_only_if_they_fit_the_study(study, width, resi
     zone = shapely.box(west, south, west + width * (east - west), north)
     zones = gpd.GeoDataFrame({"pop": np.array([1000])}, geometry=[zone], crs=crs)
     zoning = Zoning(attribute="pop", population="pop")
-    found = population._counted(replace(results, boundary=area), zones, zoning)
+    found = population._counted(with_fit(results, boundary=area), zones, zoning)
     assert (found and found.residents) == residents

@@ -13,7 +13,7 @@ from streetrisk.app.study.saved_hins import (
     saved_hins,
     with_chosen_hin,
 )
-from streetrisk.models.analysis import analyze
+from streetrisk.models.analysis.whole import analyze
 from streetrisk.models.network.place_keys import corridor_segments
 from streetrisk.models.planning.hin import build_hin, hin_from_segments
 from streetrisk.models.schema.errors import InputError, StreetRiskError

@@ -4,7 +4,7 @@ import shapely
 
 from streetrisk.app.store.folder import write_study
 from streetrisk.app.study import saved_projects
-from streetrisk.models.analysis import analyze
+from streetrisk.models.analysis.whole import analyze
 from streetrisk.models.sample.city import TINY, make_city
 from streetrisk.models.schema.errors import InputError
 from support.projects import plan_for

@@ -2,7 +2,7 @@ from streetrisk.models import diagnose, rank_corridors
 from support.networks import analyzed, crash, street
 
 
-def test_a_street_says_why_its_count_is_not_the_rankings():
+def test_a_street_has_one_count_in_the_list_and_on_its_page_though_crashes_tie():
     streets = [
         street("Ash Road", (-400, 0), (0, 0), (400, 0)),
         street("Elm Road", (0, -400), (0, 0), (0, 400)),
@@ -11,7 +11,7 @@ def test_a_street_says_why_its_count_is_not_the_rankings():
     crashes = [crash(0, 0, severity="A"), crash(0, 0), crash(0, 0), crash(2100, 0)]
     results = analyzed(streets, crashes)
     ranked = rank_corridors(results).set_index("name")["observed"]
-    for name in ("Ash Road", "Elm Road"):
-        assert ranked[name] == 1.5
-        assert "Rankings count 1.5, with 0.5 fatal" in diagnose(results, name).findings.detail
-    assert "Rankings" not in diagnose(results, "Oak Road").findings.detail
+    assert set(results.fit.assignments["share"]) == {0.5, 1}
+    assert ranked["Ash Road"] + ranked["Elm Road"] == 3
+    for name in ("Ash Road", "Elm Road", "Oak Road"):
+        assert ranked[name] == diagnose(results, name).findings.crashes

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from streetrisk.models import HinSettings, Settings, build_hin
-from streetrisk.models.analysis import analyze
+from streetrisk.models.analysis.whole import analyze
 from streetrisk.models.evaluation.choices import PlaceChoices
 from streetrisk.models.evaluation.files import evaluate_files
 from streetrisk.models.evaluation.places import evaluate_places

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from streetrisk.models.network.build import build_network
-from streetrisk.models.planning.stretch_names import name_stretches
+from streetrisk.models.network.stretch_names import name_stretches
 from streetrisk.models.schema.settings import NetworkSettings
 from support.networks import MILE, analyzed, crash, crashes_of, lines_of, network_of, street
 

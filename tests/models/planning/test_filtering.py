@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -13,6 +11,7 @@ from streetrisk.models import (
 from streetrisk.models.planning.filtering import NO_MATCH, SILENT, kept_rows
 from streetrisk.models.schema.filters import Filter, Term
 from support.networks import MILE, analyzed, crash, grid_results, street
+from support.outputs import with_crashes, with_fit
 
 DARK_STREET = "Row 6 Street"
 
@@ -27,15 +26,14 @@ def results():
     light = np.where(dark, rng.choice(["dark_lit", "dark_unlit"], len(dark)), "daylight")
     light[::10] = "unknown"
     x = segments.centroid.x
-    return replace(
+    told = with_crashes(
         whole,
-        crashes=crashes.assign(
-            light=light,
-            hour=(crashes.index % 24).astype("Int64"),
-            speeding=np.where(crashes["severity"] == "O", "yes", "no"),
-        ),
-        segments=segments.assign(owner=np.where(x < x.median() - 1, "State", "City")),
+        light=light,
+        hour=(crashes.index % 24).astype("Int64"),
+        speeding=np.where(crashes["severity"] == "O", "yes", "no"),
     )
+    owner = np.where(x < x.median() - 1, "State", "City")
+    return with_fit(told, segments=whole.fit.segments.frame().assign(owner=owner))
 
 
 def test_a_filter_has_one_text_and_any_value_survives_it():
@@ -74,7 +72,7 @@ def test_every_crash_is_kept_or_told(results):
     }
     assert dark.observed("all").total() == pytest.approx(account["used"])
     assert f"{(light == 'unknown').sum()} more crashes" in dark.summary["notices"][0]
-    assert len(kept_rows(dark).crashes) == (light != "daylight").sum()
+    assert len(kept_rows(dark)["crashes"]) == (light != "daylight").sum()
 
 
 def test_hours_run_past_midnight(results):
@@ -161,7 +159,7 @@ def test_highways_are_ranked_apart_unless_asked():
 def test_a_county_with_no_junction_can_be_filtered():
     crashes = [crash(20 * i + 5, 0, severity="KBO"[i % 3], year=2016 + i % 5) for i in range(60)]
     whole = analyzed([street("Long Road", (0, 0), (MILE, 0))], crashes)
-    whole = replace(whole, crashes=whole.crashes.assign(speeding=["yes", "no"] * 30))
+    whole = with_crashes(whole, speeding=["yes", "no"] * 30)
     speeding = filter_results(whole, "speeding=yes")
     assert speeding.expected("all").total() == pytest.approx(
         whole.expected("all").total() / 2, 0.05

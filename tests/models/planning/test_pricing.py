@@ -28,4 +28,5 @@ def test_a_users_line_takes_the_length_weighted_mean_of_its_segments():
     results = analyzed(streets, [crash(50, 0)] * 3 + [crash(1.2 * TENTH, 0)])
     first, second = along(results, "Oak St", "mv_systemic_rate")[:2]
     assert results.streets["mv_systemic_rate"][0] == pytest.approx((2 * first + second) / 3)
-    assert results.streets["mv_observed"].tolist() == pytest.approx([3.5, 0.5])
+    # The fourth crash is on a segment that spans both lines, and counts whole on the one it is at.
+    assert results.streets["mv_observed"].tolist() == [4, 0]

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -15,6 +13,7 @@ from streetrisk.models.planning.progress import (
 )
 from streetrisk.models.schema.settings import HinSettings
 from support.networks import TENTH, analyzed, crash, grid, grid_results, scattered
+from support.outputs import with_crashes
 
 
 def years(first, *crashes, covered=1):
@@ -61,8 +60,9 @@ def test_crashes_that_could_not_be_placed_still_count_towards_progress():
     latest = results.crashes["year"] == 2020
 
     def with_status(reason):
-        crashes = results.crashes.assign(status=status.mask(latest, reason))
-        return yearly_counts(replace(results, crashes=crashes))[-1].crashes()
+        return yearly_counts(with_crashes(results, status=status.mask(latest, reason)))[
+            -1
+        ].crashes()
 
     serious = (latest & results.crashes["severity"].isin(["K", "A"])).sum()
     assert with_status("no position") == serious > 0

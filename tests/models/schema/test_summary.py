@@ -7,7 +7,7 @@ import pytest
 
 ROOT = Path(__file__).parents[3]
 PLANTED = """
-from models.schema.results import Results
+from models.planning.results import Results
 from models.schema.summary import Validation
 
 def read(results: Results, validation: Validation) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....schema.cautions import Own, notable, serious
 from ....schema.formatting import listing
-from ....schema.vocabulary import MODE_CRASHES, UNKNOWN
+from ....schema.vocabulary import MODE_CRASHES, ON_FOOT_OR_CYCLE, UNKNOWN
 from ...files.meanings import key_of, tally
 from ...files.text import quoted
 from ..questions import WHERE_TO_SET, Findings
@@ -15,7 +15,7 @@ from ..records import Records
 from ..words import headed, heading_has, pattern
 from .evidence import ENOUGH_CRASHES, Verdict
 from .mode import CHOOSE_MODE
-from .mode_columns import VULNERABLE, detail_of, says_nobody
+from .mode_columns import detail_of, says_nobody
 from .severity_columns import LETTER
 
 # A share is judged only in a file of this many crashes.
@@ -41,7 +41,7 @@ def doubt_severities(severity: Verdict, mode: Verdict, findings: Findings) -> No
     # Agencies publish lists of only the worst crashes, in which any share is believable.
     is_selection = severe == total or (unhurt < 0.05 * total and not in_letters)
     most = _MOST_SERIOUS if driving else _MOST_SERIOUS_IF_VULNERABLE
-    vulnerable = severity.values[mode.values.isin(VULNERABLE) & known]
+    vulnerable = severity.values[mode.values.isin(ON_FOOT_OR_CYCLE) & known]
     of_one_party = {heading_has(m.column, "of_one_party") for m in severity.meanings} == {True}
     only_a = in_letters and not crashes["B"] + crashes["C"] and crashes["A"] >= ENOUGH_CRASHES / 2
     too_many = severe >= most * total or (unhurt and crashes["K"] >= _MOST_FATAL * total)
@@ -108,7 +108,7 @@ def doubt_modes(records: Records, mode: Verdict, findings: Findings) -> None:
             findings.doubt("mode", cause, CHOOSE_MODE)
             return
     crashes = values.value_counts()
-    absent = [name for name in VULNERABLE if name not in crashes]
+    absent = [name for name in ON_FOOT_OR_CYCLE if name not in crashes]
     if not absent:
         return
     names = listing([MODE_CRASHES[name] for name in absent]).replace(" and ", " or ")

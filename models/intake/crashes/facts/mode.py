@@ -8,7 +8,7 @@ import numpy as np
 
 from ....schema.cautions import Own, notable, routine, serious
 from ....schema.inputs import Meanings
-from ....schema.vocabulary import MODES
+from ....schema.vocabulary import MODES, ON_FOOT_OR_CYCLE
 from ...files.columns import Roles
 from ...files.meanings import Meaning, key_of
 from ...files.text import quoted
@@ -28,7 +28,6 @@ from .evidence import (
     read_count,
 )
 from .mode_columns import (
-    VULNERABLE,
     detail_of,
     guess_modes,
     is_counted,
@@ -37,7 +36,7 @@ from .mode_columns import (
 )
 
 _RANKS = {mode: float(rank) for rank, mode in enumerate(MODES)}
-PED, BIKE, DRIVING = _RANKS.values()
+PED, BIKE, DRIVING = _RANKS["ped"], _RANKS["bike"], _RANKS["mv"]
 # "Pedestrian/cyclist" is read as walking, unless another column says that it was a cyclist.
 EITHER = 1.5
 _LABELS = {PED: "ped", BIKE: "bike", EITHER: "ped or bike", DRIVING: "mv"}
@@ -101,7 +100,7 @@ def _rank(meaning: Meaning) -> float:
 
 def _names_either(value: str) -> bool:
     choices = {modes_named(key_of(part)) for part in re.split(r"(?i)/| or ", value)}
-    return choices >= {*VULNERABLE}
+    return choices >= {*ON_FOOT_OR_CYCLE}
 
 
 def _is_scooter(meaning: Meaning) -> bool:
@@ -112,18 +111,20 @@ def _read_counts(
     records: Records, roles: Roles, severity: np.ndarray, findings: Findings
 ) -> tuple[list[Witness], Witness]:
     """Return what each count or flag shows, and what they show together."""
-    people = {name: read_count(records, name, findings) for m in VULNERABLE for name in roles[m]}
+    people = {
+        name: read_count(records, name, findings) for m in ON_FOOT_OR_CYCLE for name in roles[m]
+    }
     witnesses = [
         Witness.of_ranks(name, np.where(people[name] > 0, _RANKS[mode], np.nan))
-        for mode in VULNERABLE
+        for mode in ON_FOOT_OR_CYCLE
         for name in roles[mode]
     ]
-    ped, bike = (largest_of([people[n] for n in roles[m]], records.size) for m in VULNERABLE)
+    ped, bike = (largest_of([people[n] for n in roles[m]], records.size) for m in ON_FOOT_OR_CYCLE)
     # Only a count of both can rule both out, unless the file has nothing else.
     neither = (ped == 0) & (bike == 0) if roles["mode"] else np.fmax(ped, bike) == 0
     # Counts of the injured say nothing of who was killed.
     hurt = {name for role in LEVEL_OF_ROLE if role != "killed" for name in roles[role]}
-    blind = [name for m in VULNERABLE if {*roles[m]} <= hurt for name in roles[m]]
+    blind = [name for m in ON_FOOT_OR_CYCLE if {*roles[m]} <= hurt for name in roles[m]]
     if blind and not roles["mode"] and (neither & (severity == "K") & ~(ped > 0)).any():
         findings.doubt(
             "mode",
@@ -157,7 +158,7 @@ def _read_counts(
 def _doubt_rival_counts(people: dict[str, np.ndarray], roles: Roles, findings: Findings) -> None:
     """Two counts of all of a mode's people cannot each mark many crashes that the other denies."""
     of_the_hurt = {name for role in (*LEVEL_OF_ROLE, "injury_unknown") for name in roles[role]}
-    for mode in VULNERABLE:
+    for mode in ON_FOOT_OR_CYCLE:
         for first, second in combinations([n for n in roles[mode] if n not in of_the_hurt], 2):
             one, other = people[first], people[second]
             alone = ((one > 0) & (other == 0)).sum(), ((other > 0) & (one == 0)).sum()
@@ -225,7 +226,7 @@ def _compare(
     ]
     stated = [witness for witness in worded if headed([witness.column], "mode")]
     for first, second in permutations([*stated, counted], 2):
-        if second is not counted or all(is_counted(roles, mode) for mode in VULNERABLE):
+        if second is not counted or all(is_counted(roles, mode) for mode in ON_FOOT_OR_CYCLE):
             named = (first.rank < DRIVING) & telling
             clashes.append((first, second, named & (second.rank == DRIVING), named))
     verdict = Witness.of_ranks(", ".join(roles["mode"] + roles["ped"] + roles["bike"]), rank)
@@ -265,7 +266,7 @@ def _doubt_partial_sources(
     """Ask when the columns that were read can show only some pedestrians or cyclists, or none."""
     causes = []
     named = least_of([witness.rank for witness in worded], len(rank))
-    partial_counts = [n for m in VULNERABLE if not is_counted(roles, m) for n in roles[m]]
+    partial_counts = [n for m in ON_FOOT_OR_CYCLE if not is_counted(roles, m) for n in roles[m]]
     if partial_counts and not (named < DRIVING).any():
         causes.append(
             notable(
@@ -276,7 +277,7 @@ def _doubt_partial_sources(
             )
         )
     for mode, people in (("ped", "pedestrians"), ("bike", "cyclists")):
-        others = [name for other in VULNERABLE for name in roles[other]]
+        others = [name for other in ON_FOOT_OR_CYCLE for name in roles[other]]
         others += [w.column for w in worded if detail_of(w.column) not in (None, mode)]
         is_named = any(m.means == mode for witness in worded for m in witness.meanings)
         is_stated = any(headed([witness.column], "mode") for witness in worded)

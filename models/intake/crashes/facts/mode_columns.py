@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ....schema.vocabulary import UNKNOWN
+from ....schema.vocabulary import ON_FOOT_OR_CYCLE, UNKNOWN
 from ...files.columns import Roles
 from ...files.meanings import first_match, interpret
 from ...files.numbers import parse_counts
@@ -15,8 +15,7 @@ from ..records import OF_PEOPLE, Records
 from ..words import crash_words, headed, heading_has, pattern
 from .counts import heading_tags, holds_counts
 
-VULNERABLE = ("ped", "bike")
-_OTHER_ROLES = ("id", "street", "severity", *VULNERABLE)
+_OTHER_ROLES = ("id", "street", "severity", *ON_FOOT_OR_CYCLE)
 _ENOUGH_NAMED = 3
 _WORD = re.compile(r"[^\W\d]{3}")
 
@@ -29,7 +28,7 @@ def modes_named(key: str) -> str | None:
 
 def detail_of(heading: str) -> str | None:
     """Return "ped" or "bike" for a column that describes only such a person, as PED_AGE does."""
-    of = [mode for mode in VULNERABLE if heading_has(heading, f"of_{mode}")]
+    of = [mode for mode in ON_FOOT_OR_CYCLE if heading_has(heading, f"of_{mode}")]
     is_detail = len(of) == 1 and heading_has(heading, "detail")
     return of[0] if is_detail and not heading_has(heading, "not_detail") else None
 
@@ -57,7 +56,7 @@ def guess_modes(heading: str, keys: Sequence[str], codes: Codes) -> dict[str, st
             means = own.get(key, own.get("other"))
         elif not _names_a_party(key, means) and re.search(pattern("unknown"), key):
             means = "mv" if found[""] == "mv" and "applicable" in key else UNKNOWN
-        elif is_other_person and means not in VULNERABLE and not says_nobody(key):
+        elif is_other_person and means not in ON_FOOT_OR_CYCLE and not says_nobody(key):
             means = "mv" if means and re.search(pattern("vehicle"), key) else None
         elif means is None and not of_modes and _WORD.search(key):
             means = "mv"
@@ -68,7 +67,7 @@ def guess_modes(heading: str, keys: Sequence[str], codes: Codes) -> dict[str, st
 
 def _names_a_party(key: str, means: str | None) -> bool:
     """ "Truck, type unknown" is a motor vehicle, and "Unknown vehicle" may be anything."""
-    return means in VULNERABLE or (means == "mv" and not re.fullmatch(r"\w+ \w+", key))
+    return means in ON_FOOT_OR_CYCLE or (means == "mv" and not re.fullmatch(r"\w+ \w+", key))
 
 
 def _detail_meanings(keys: Sequence[str], person: str) -> dict[str, str]:
@@ -90,9 +89,9 @@ def corroborated_flags(records: Records, roles: Roles, codes: Codes) -> Roles:
 
     Such a column is headed for a mode, and marks nearly all rows that name it and not many more.
     """
-    found = {mode: list(roles[mode]) for mode in VULNERABLE}
+    found = {mode: list(roles[mode]) for mode in ON_FOOT_OR_CYCLE}
     cells = records.table.cells
-    for mode in VULNERABLE:
+    for mode in ON_FOOT_OR_CYCLE:
         flags = [
             name
             for name in sorted(cells.columns)
@@ -127,7 +126,7 @@ def guess_mode_columns(records: Records, roles: Roles, codes: Codes) -> list[str
     if worded or is_fully_counted(roles):
         return read
     read += [name for name in naming if name not in read]
-    for mode in VULNERABLE:
+    for mode in ON_FOOT_OR_CYCLE:
         if not is_counted(roles, mode):
             is_named = any(mode in modes_in(records, name, codes) for name in read)
             read += _detail_columns(records, mode, only_injuries=is_named)
@@ -152,7 +151,7 @@ def is_counted(roles: Roles, mode: str) -> bool:
 
 
 def is_fully_counted(roles: Roles) -> bool:
-    return all(is_counted(roles, mode) for mode in VULNERABLE)
+    return all(is_counted(roles, mode) for mode in ON_FOOT_OR_CYCLE)
 
 
 def naming_columns(records: Records, roles: Roles, codes: Codes) -> list[str]:
@@ -160,7 +159,7 @@ def naming_columns(records: Records, roles: Roles, codes: Codes) -> list[str]:
     return [
         name
         for name in sorted({*_candidates(records, roles), *(codes.keys() & records.columns)})
-        if modes_in(records, name, codes) & {*VULNERABLE}
+        if modes_in(records, name, codes) & {*ON_FOOT_OR_CYCLE}
         and (name in codes or _is_headed_as_types(name) or _holds_parties(records, name))
     ]
 
@@ -192,7 +191,7 @@ def _candidates(records: Records, roles: Roles) -> list[str]:
 def _is_headed_as_types(name: str) -> bool:
     heading = name.removesuffix(OF_PEOPLE)
     # "Ped/Bike" is no count, but says which of the two.
-    return heading_has(heading, "mode") or heading_tags(heading) >= {*VULNERABLE}
+    return heading_has(heading, "mode") or heading_tags(heading) >= {*ON_FOOT_OR_CYCLE}
 
 
 def _holds_parties(records: Records, column: str) -> bool:
@@ -212,7 +211,7 @@ def _detail_columns(records: Records, mode: str, *, only_injuries: bool) -> list
             continue
         rows = records.values_of(name)
         means = _detail_meanings(list(rows), mode)
-        filled = {key: n for key, n in rows.items() if means[key] in VULNERABLE}
+        filled = {key: n for key, n in rows.items() if means[key] in ON_FOOT_OR_CYCLE}
         unknown = sum(n for key, n in filled.items() if re.search(pattern("unknown"), key))
         is_worded = (
             sum(n for key, n in filled.items() if _WORD.search(key)) > sum(filled.values()) / 2
@@ -228,5 +227,5 @@ def _hinting_columns(records: Records) -> list[str]:
     return [
         name
         for name in sorted(records.columns)
-        if heading_has(name, "cause") and modes_in(records, name, {}) & {*VULNERABLE}
+        if heading_has(name, "cause") and modes_in(records, name, {}) & {*ON_FOOT_OR_CYCLE}
     ]

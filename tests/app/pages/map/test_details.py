@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from streetrisk.app.pages.map.details import details, history
+from streetrisk.app.pages.map.details import details, segments_of
 from streetrisk.app.pages.map.page import rows_of
 from streetrisk.app.store.study import Study
+from streetrisk.app.study.rankings import history
 from support.outputs import without_crashes_of
 from support.stored import analysed_study, tiny_run
 
@@ -14,7 +15,8 @@ def test_a_places_history_adds_up_to_its_recorded_crashes(tmp_path_factory, kind
     places = getattr(results, f"{kind}s")
     for mode in ("ped", "mv"):
         for identity in places[f"{mode}_observed"].sort_values().index[[0, -1]]:
-            table = history(results, kind, identity, mode)
+            ids = [identity] if kind == "intersection" else segments_of(results, kind, identity)
+            table = history(results, kind, ids, mode)
             assert table.index.tolist() == list(range(2015, 2025))
             np.testing.assert_allclose(
                 [table.to_numpy().sum(), table[["K", "A"]].to_numpy().sum()],

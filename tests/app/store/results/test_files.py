@@ -1,5 +1,7 @@
+import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
@@ -8,37 +10,34 @@ import pytest
 import shapely
 
 from streetrisk.app.store.folder import write_study
-from streetrisk.app.store.results.files import read_results
-from streetrisk.models.analysis import analyze
-from streetrisk.models.planning.hin import build_hin
-from streetrisk.models.planning.pricing import reprice, with_hin
+from streetrisk.app.store.results import run_folder
+from streetrisk.app.store.runs import run_folders
+from streetrisk.app.store.study import Study
+from streetrisk.app.study.runs import WRITING_GEOPACKAGE, run_study
+from streetrisk.models import rank_corridors
+from streetrisk.models.analysis.whole import analyze
 from streetrisk.models.sample.city import TINY, make_city
-from streetrisk.models.schema.deferred import Deferred
-from streetrisk.models.schema.dictionary import GEOMETRY_TYPES, LAYERS
-from streetrisk.models.schema.settings import HinSettings
+from streetrisk.models.schema.dictionary import FIT_COLUMNS, GEOMETRY_TYPES, LAYERS, as_declared
+from streetrisk.models.schema.errors import InputError
+from streetrisk.models.schema.vocabulary import no_progress
 
 
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
-    """Fresh results, the study that they were written to, and the layers that this left made."""
+    """Fresh results, and the study that they were written to."""
     inputs = tmp_path_factory.mktemp("inputs")
     results = analyze(make_city(size=TINY).write(inputs), base=inputs)
-    kept = []
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Deferred, "kept", lambda deferred: kept.append(deferred))
-        study = write_study(results, inputs / "study", base=inputs)
-    return results, study, kept
+    return results, write_study(results, inputs / "study", base=inputs)
 
 
-def test_writing_a_study_keeps_no_finished_layer_in_memory(written):
-    results, _, kept = written
-    assert isinstance(vars(results)["streets"], Deferred)
-    assert kept == []
+@pytest.fixture
+def study(written, tmp_path):
+    return Study(shutil.copytree(written[1].folder, tmp_path / "study"))
 
 
 @pytest.mark.parametrize("name", LAYERS)
 def test_a_stored_layer_equals_the_one_in_memory(written, name):
-    results, study, _ = written
+    results, study = written
     own, stored = getattr(results, name), getattr(study.results(), name)
     pd.testing.assert_frame_equal(stored.drop(columns="geometry"), own.drop(columns="geometry"))
     assert stored.crs == own.crs
@@ -56,11 +55,65 @@ def test_a_stored_layer_is_plain_for_a_desktop_gis(written, name):
     assert "gpkg_data_column_constraints" not in tables
 
 
-def test_stored_streets_stay_packed_under_other_prices_and_another_network(written):
-    stored = read_results(written[1].folder)
-    dearer = reprice(stored, stored.settings.changed(costs={"discount_rate": 0.07}))
-    wider = with_hin(dearer, build_hin(dearer, HinSettings(share=0.3)))
-    for results in (stored, dearer, wider):
-        assert not isinstance(results.borrowed("streets"), gpd.GeoDataFrame)
-    assert wider.streets["in_hin"].sum() > stored.streets["in_hin"].sum()
-    assert wider.streets.geom_equals(stored.streets).all()
+@pytest.mark.parametrize("name", LAYERS)
+def test_the_geopackage_holds_the_public_layers(written, name):
+    results, study = written
+    stored = as_declared(gpd.read_file(study.folder / "results.gpkg", layer=name), LAYERS[name])
+    own = getattr(results, name)
+    pd.testing.assert_frame_equal(stored.drop(columns="geometry"), own.drop(columns="geometry"))
+
+
+def test_other_programs_read_a_runs_layers_as_geoparquet(written):
+    results, study = written
+    segments = gpd.read_parquet(study.folder / study.fit_key / "segments.parquet")
+    assert segments.geom_equals(results.segments).all() and segments.crs == results.segments.crs
+
+
+def test_the_geopackage_is_never_read(study, written):
+    (study.folder / "results.gpkg").unlink()
+    assert study.results().summary["totals"] == written[0].summary["totals"]
+    pd.testing.assert_frame_equal(study.results().streets, written[1].results().streets)
+
+
+def test_a_ranking_reads_neither_the_crashes_shapes_nor_the_users_lines(study, monkeypatch):
+    read, column = set(), run_folder._ParquetFile.column
+
+    def noting(file, name):
+        read.add((file.schema.names[0], name))
+        return column(file, name)
+
+    monkeypatch.setattr(run_folder._ParquetFile, "column", noting)
+    rank_corridors(study.results(), "ped")
+    assert {name for first, name in read if first == FIT_COLUMNS["crashes"][0]} == {
+        *("mode", "severity", "status", "segment_id")
+    }
+    assert FIT_COLUMNS["streets"][0] not in {first for first, _ in read}
+
+
+def test_a_page_that_is_being_made_keeps_its_run_when_another_lands(study):
+    page = study.at_one_run()
+    used = page.results().summary["crashes"]["used"]
+    study.change_settings(lambda old: old.changed(years=[2022, 2024]))
+    run_study(study, no_progress)
+    assert len(run_folders(study.folder)) == 1 and page.fit_key != study.fit_key
+    assert len(page.results().used_crashes) == used > len(study.results().used_crashes)
+    assert page.results().streets["mv_observed"].sum() == page.results().observed("mv").total()
+
+
+def test_the_results_are_there_before_the_geopackage_and_the_last_runs_is_gone(study):
+    before, seen = study.fit_key, {}
+
+    def watch(stage, _done):
+        seen[stage] = study.fit_key != before, (study.folder / "results.gpkg").exists()
+
+    run_study(study, watch)
+    assert (seen["Saving the results"], seen[WRITING_GEOPACKAGE]) == ((False, True), (True, False))
+    assert len(gpd.read_file(study.folder / "results.gpkg", layer="hin"))
+
+
+@pytest.mark.parametrize("name", ["contents.json", "segments.parquet", "observed.npy"])
+@pytest.mark.parametrize("damage", [Path.unlink, lambda path: path.write_bytes(b"PAR1")])
+def test_a_damaged_run_says_so(study, name, damage):
+    damage(study.folder / study.fit_key / name)
+    with pytest.raises(InputError, match="damaged"):
+        study.results()

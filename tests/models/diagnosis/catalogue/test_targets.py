@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -9,6 +7,7 @@ import shapely
 from streetrisk.models.diagnosis.catalogue.countermeasure import Countermeasure
 from streetrisk.models.diagnosis.catalogue.setting import rural_segments
 from streetrisk.models.diagnosis.catalogue.targets import TargetShares
+from support.outputs import with_fit
 from support.projects import at, segments_of, town
 
 FOR_WET = Countermeasure(key="wet", name="Wet", source="Test", cmf=0.5, surfaces=["wet"])
@@ -19,7 +18,8 @@ def share_on_main(measure=FOR_WET, **surfaces):
     rows = [(segments_of(name)[0], value) for name, values in surfaces.items() for value in values]
     crashes = pd.DataFrame(rows, columns=["segment_id", "surface"])
     crashes = crashes.assign(mode="mv", severity="B", status="used", intersection_id=None)
-    shares = TargetShares(replace(town(), crashes=crashes))
+    crashes = gpd.GeoDataFrame(crashes, geometry=[None] * len(crashes), crs=town().crashes.crs)
+    shares = TargetShares(with_fit(town(), crashes=crashes))
     return shares.of(measure, "streets", np.array(segments_of("Main")))
 
 
@@ -56,5 +56,5 @@ def test_a_grid_is_urban_and_a_lone_road_rural():
     segments = gpd.GeoDataFrame(
         {"miles": [0.2] * len(grid) + [0.1] * len(road)}, geometry=shapely.points(at(*grid, *road))
     )
-    rural = rural_segments(replace(town(), segments=segments))
+    rural = rural_segments(with_fit(town(), segments=segments.set_crs(town().crashes.crs)))
     assert not rural[grid.index((10, 10))] and rural[len(grid) :].all()

@@ -7,7 +7,7 @@ from streetrisk.models.planning.projects.appraisal import Appraiser
 from streetrisk.models.planning.projects.placeholders import with_placeholders
 from streetrisk.models.planning.projects.programme_tables import project_headline
 from streetrisk.models.risk.totals import mode_weights, weighted_total
-from support.outputs import with_expected
+from support.outputs import with_expected, with_fit
 from support.projects import (
     EACH_SEGMENT,
     appraised,
@@ -178,7 +178,7 @@ def test_a_share_comes_from_the_records_unless_the_planner_gives_one():
     crashes = town().crashes.loc[town().crashes.index.repeat(4)].assign(light="dark")
     crashes = crashes.reset_index(drop=True)
     crashes.loc[crashes.index % 4 > 0, "light"] = "daylight"
-    told = Appraiser(replace(town(), crashes=crashes))
+    told = Appraiser(with_fit(town(), crashes=crashes))
     lit = told.appraise(appraised("Main", treatment("segment-lighting")).project)
     assert lit.yearly_benefit == to_the_dollar(4 * INJURIES * 0.25 * 0.28)
     assert "25%, from the crash records" in lit.reaches[0].scope
