@@ -1,4 +1,5 @@
 import gc
+import os
 from pathlib import Path
 
 import pytest
@@ -79,10 +80,19 @@ def shared_data():
     return folder
 
 
+@pytest.fixture
+def cmdstan(monkeypatch):
+    """A real CmdStan. One named for the tests is hidden from all others, and is never skipped."""
+    if folder := os.environ.get("STREETRISK_TEST_CMDSTAN"):
+        monkeypatch.setenv("CMDSTAN", folder)
+    elif not has_cmdstan():
+        pytest.skip("no CmdStan is installed")
+
+
 @pytest.fixture(params=["stanli", "cmdstan"])
 def runner(request):
-    if request.param == "cmdstan" and not has_cmdstan():
-        pytest.skip("no CmdStan is installed, and the package registries have none")
+    if request.param == "cmdstan":
+        request.getfixturevalue("cmdstan")
     return request.param
 
 
