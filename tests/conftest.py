@@ -89,6 +89,16 @@ def cmdstan(monkeypatch):
         pytest.skip("no CmdStan is installed")
 
 
+@pytest.fixture
+def broken_cmdstan(monkeypatch, tmp_path):
+    """A CmdStan that looks whole until it is asked to compile, which fails at once."""
+    folder = tmp_path / "cmdstan-2.37.0"
+    folder.mkdir()
+    (folder / "makefile").write_text("CMDSTAN_VERSION := 2.37.0\n")
+    monkeypatch.setenv("CMDSTAN", str(folder))
+    monkeypatch.setenv("STREETRISK_STAN_CACHE", str(tmp_path / "programs"))
+
+
 @pytest.fixture(params=["stanli", "cmdstan"])
 def runner(request):
     if request.param == "cmdstan":

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import platformdirs
 from cmdstanpy import CmdStanModel, cmdstan_path
-from cmdstanpy.utils import get_logger
+from cmdstanpy.utils import EXTENSION, get_logger
 from filelock import FileLock
 
 from .draws import Diagnostics, Draws
@@ -22,11 +22,19 @@ SIGNIFICANT_FIGURES = 12
 get_logger().setLevel(logging.ERROR)
 
 
-def compiled(file: Path) -> CmdStanModel:
-    """Compile a program once, in a cache, since the installed package may be read-only."""
+def _cached(file: Path) -> Path:
     cache = os.environ.get("STREETRISK_STAN_CACHE") or platformdirs.user_cache_dir("streetrisk")
     key = hashlib.sha256(file.read_bytes() + cmdstan_path().encode()).hexdigest()[:16]
-    copy = Path(cache) / key / file.name
+    return Path(cache) / key / file.name
+
+
+def is_compiled(file: Path) -> bool:
+    return _cached(file).with_suffix(EXTENSION).exists()
+
+
+def compiled(file: Path) -> CmdStanModel:
+    """Compile a program once, in a cache, since the installed package may be read-only."""
+    copy = _cached(file)
     copy.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(copy.with_suffix(".lock")):
         if not copy.exists():

@@ -11,7 +11,7 @@ from typing import Any
 from ... import stan
 from ..schema.cautions import Caution, routine
 from ..schema.errors import FitError, InputError
-from ..schema.vocabulary import Runner
+from ..schema.vocabulary import Progress, Runner
 from .draws import Draws
 
 PROGRAMS = Path(stan.__file__).parent
@@ -93,6 +93,19 @@ def prepare(programs: Iterable[str], runner: Runner) -> None:
 
         for program in programs:
             compiled(PROGRAMS / f"{program}.stan")
+
+
+def compile_aloud(programs: Iterable[str], runner: Runner, progress: Progress, done: float) -> None:
+    """Have CmdStan, if it is the runner, compile what it has not yet, with a stage for each."""
+    for program in programs:
+        # After one failure to compile, "auto" stands for stanli.
+        if chosen_runner(runner) == "cmdstan":
+            from .cmdstan_engine import is_compiled
+
+            if not is_compiled(file := PROGRAMS / f"{program}.stan"):
+                name = program.replace("_", " ")
+                progress(f"Compiling the {name} model: about a minute, the first time only", done)
+                _compiles(file)
 
 
 def sample(

@@ -46,6 +46,32 @@ def test_a_failure_names_the_model(runner):
         stan_runner.sample("mean", {"y": -DATA["y"]}, runner=runner)
 
 
+def stages_of_compiling(programs, runner):
+    stages = []
+    stan_runner.compile_aloud(programs, runner, lambda stage, done: stages.append(stage), 0)
+    return stages
+
+
+def test_a_compiled_program_is_not_announced_again(runner):
+    stages_of_compiling(["mean"], runner)
+    assert stages_of_compiling(["mean"], runner) == []
+
+
+def test_compiling_is_announced_before_it_starts(broken_cmdstan, tmp_path):
+    started = []
+    stan_runner.compile_aloud(
+        ["mean"], "auto", lambda *_: started.append(any(tmp_path.glob("programs/*/*"))), 0
+    )
+    assert started == [False]
+    assert any(tmp_path.glob("programs/*/mean.stan"))
+
+
+def test_nothing_is_announced_for_stanli_or_after_a_failure(broken_cmdstan):
+    assert stages_of_compiling(["mean"], "stanli") == []
+    [stage] = stages_of_compiling(["mean", "mean"], "auto")
+    assert stage.startswith("Compiling the mean model")
+
+
 def test_forcing_an_absent_cmdstan_is_explained(monkeypatch, tmp_path):
     monkeypatch.setenv("CMDSTAN", str(tmp_path / "nowhere"))
     assert stan_runner.chosen_runner("auto") == "stanli"
