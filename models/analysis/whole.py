@@ -18,7 +18,7 @@ from ..network.build import Network, build_network
 from ..network.stretch_names import name_stretches
 from ..planning.pricing import priced
 from ..planning.results import Results
-from ..risk.stan_runner import chosen_runner, prepare, runner_cautions
+from ..risk.stan_runner import chosen_runner, compile_aloud, prepare, runner_cautions
 from ..schema.columns import crs_of
 from ..schema.dictionary import fit_layer
 from ..schema.results import Fit, Fitted
@@ -140,6 +140,7 @@ def _fitted(
     progress: Progress,
     transit: Transit | None,
 ) -> Fitted:
+    compile_aloud(STAN_PROGRAMS, settings.model.runner, progress, 0.45)
     progress("Fitting the risk models", 0.5)
     crs, assignment, runner = crs_of(network.segments), record.assignment, settings.model.runner
     stops = [] if transit is None else transit.stops.geometry.to_crs(crs).to_numpy()

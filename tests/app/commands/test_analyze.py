@@ -49,6 +49,12 @@ def test_a_study_folder_is_written_and_repeats_from_its_own_settings(cli, town, 
     pd.testing.assert_frame_equal(Study(moved).results().segments, Study(second).results().segments)
 
 
+def test_compiling_is_a_stage_of_its_own(cli, town, tmp_path, broken_cmdstan):
+    status, _, progress = cli("analyze", *files(town), "--out", tmp_path / "study")
+    assert status == 0
+    assert progress.index("Compiling the network model") < progress.index("Fitting the risk models")
+
+
 def test_validate_prints_json_or_a_table(cli, town):
     status, output, _ = cli("validate", *files(town), "--split-year", 2020, "--json")
     assert status == 0
