@@ -6,6 +6,7 @@ from typing import TypedDict, Unpack
 import numpy as np
 import pandas as pd
 
+from ..risk.stan_runner import compile_aloud
 from ..schema.cautions import Caution, notable, sentences
 from ..schema.errors import InputError
 from ..schema.formatting import year_span
@@ -61,6 +62,9 @@ def assess(
     else:
         panel = _recorded_before(panel, notes)
         estimates, reasons = run_methods(FOR_COUNTS, panel, _part(progress, 0.05, 0.4))
+        if choices.sampled:
+            programs = ["road_types", "change_point"] if whole.step == 1 else ["road_types"]
+            compile_aloud(programs, choices.runner, progress, 0.4)
         sampled = in_stan(choices.sampled, choices.runner)
         more_estimates, more_reasons = run_methods(sampled, whole, _part(progress, 0.4, 0.9))
         estimates, reasons = estimates | more_estimates, reasons | more_reasons

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from streetrisk.models.evaluation import diagnostics, wording
+from streetrisk.models.evaluation.evaluate import evaluate_sites
 from streetrisk.models.evaluation.labels import LABELS
 from streetrisk.models.evaluation.outcome import Evaluation
 from streetrisk.models.evaluation.simulation import World
@@ -24,6 +25,18 @@ def test_a_real_effect_is_found_and_priced():
     assert f"about {saved:.0f} fewer over 3 years, saving ${saved / 10:.0f}M" in found.headline
     assert set(found.methods) | set(found.unavailable) == set(LABELS) - {"ancova", "midway"}
     assert Evaluation.parse(json.loads(found.model_dump_json())) == found
+
+
+@pytest.mark.parametrize("sampled", [False, True])
+def test_compiling_is_a_stage_of_its_own(broken_cmdstan, sampled):
+    stages = []
+    evaluate_sites(
+        table_of([[100, 50]]),
+        treated_from="2018",
+        sampled=sampled,
+        progress=lambda stage, done: stages.append(stage),
+    )
+    assert any(stage.startswith("Compiling the road types model") for stage in stages) == sampled
 
 
 def test_a_rebound_alone_is_not_called_a_success():
