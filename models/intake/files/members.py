@@ -8,7 +8,7 @@ import shutil
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -47,13 +47,12 @@ class Member:
             return target
         target.parent.mkdir(parents=True, exist_ok=True)
         if self.path:
-            try:
+            # Windows lets few users make links. Wine makes none, and reports no error.
+            with suppress(OSError):
                 target.symlink_to(self.path.resolve())
-                return target
-            except OSError:
-                pass  # Windows lets few users make links.
-        with self.open() as stream, target.open("wb") as copy:
-            shutil.copyfileobj(stream, copy, _CHUNK_BYTES)
+        if not target.exists():
+            with self.open() as stream, target.open("wb") as copy:
+                shutil.copyfileobj(stream, copy, _CHUNK_BYTES)
         return target
 
 

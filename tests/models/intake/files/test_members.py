@@ -5,6 +5,7 @@ import json
 import sqlite3
 import tempfile
 from contextlib import closing
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -115,3 +116,13 @@ def test_a_crs_setting_is_a_code_and_never_a_file():
 def test_inputs_list_and_move_every_path():
     inputs = Inputs.parse({"crashes": [{"path": "a", "persons": "b"}], "zones": {"path": "c"}})
     assert inputs.with_paths(str.upper).paths() == ["A", "B", "C"]
+
+
+def refuse(link, target):
+    raise PermissionError
+
+
+@pytest.mark.parametrize("symlink_to", [refuse, lambda link, target: None], ids=["Windows", "Wine"])
+def test_a_file_is_read_where_no_link_can_be_made(tmp_path, monkeypatch, symlink_to):
+    monkeypatch.setattr(Path, "symlink_to", symlink_to)
+    assert len(read_table(save(tmp_path / "streets.gpkg", town_streets()))) == 6
