@@ -57,7 +57,7 @@ def _can_be_swapped(site: Path) -> bool:
     """A disk's top folder cannot be renamed, and nor should the one that the user stands in."""
     if not site.exists():
         return True
-    is_fixed = site.is_mount() or Path.cwd().is_relative_to(site)
+    is_fixed = os.path.ismount(site) or Path.cwd().is_relative_to(site)
     return os.access(site.parent, os.W_OK) and not is_fixed
 
 
