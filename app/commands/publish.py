@@ -1,5 +1,6 @@
 """`streetrisk publish`: write a study's public site."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -43,8 +44,14 @@ def command(
         typer.echo(f"Warning: the results are out of date. {reason}", err=True)
     if preview or out is None:
         return
-    # A script has nobody to answer.
-    if sys.stdin.isatty() and not yes and not typer.confirm("Write it?", default=True):
+    if _in_a_terminal() and not yes and not typer.confirm("Write it?", default=True):
         return
     write_site_folder(site_files(study, report_pdf(study) if report else None), out)
     typer.echo(f"Open {out / INDEX} to check it, then copy the folder to a web host.")
+
+
+def _in_a_terminal() -> bool:
+    """A script has nobody to answer. Windows calls NUL a terminal, but opens it as a plain file."""
+    if sys.platform == "win32" and sys.stdin.isatty():
+        return not isinstance(sys.stdin.buffer.raw, io.FileIO)
+    return sys.stdin.isatty()
